@@ -1,0 +1,5 @@
+"""`python -m myoflash`."""
+
+from myoflash.cli.app import main
+
+main()

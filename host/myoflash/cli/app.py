@@ -1,0 +1,99 @@
+"""The `myoflash` program: finds the commands, and turns errors into messages and exit status."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from importlib import import_module
+from pathlib import Path
+from types import FrameType
+from typing import Annotated
+
+import typer
+
+from myoflash import __version__, progress
+from myoflash.cli.groups import expand_groups
+from myoflash.cli.output import err, print_json, printable, progress_bar
+from myoflash.errors import MyoflashError
+
+# Each name is a module in cli/commands with a function `command`, in the order of --help.
+COMMANDS = {
+    "Start": ["demo", "doctor", "boards"],
+    "Recordings": ["record", "inspect", "features"],
+    "Models": ["train", "evaluate", "predict", "compare", "study", "adapt"],
+    "Firmware": ["export", "verify", "flash", "hil", "monitor", "calibrate", "cost"],
+}
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"myoflash {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """From EMG and FMG recordings to gesture firmware, bit for bit the same on PC and chip.
+
+    Start with `myoflash demo`. Exit status: 0 success, 1 a check failed, 2 bad input or a
+    missing tool.
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="markdown",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_root)
+    for panel, names in COMMANDS.items():
+        for name in names:
+            if not (Path(__file__).parent / "commands" / f"{name}.py").exists():
+                continue
+            module = import_module(f"myoflash.cli.commands.{name}")
+            app.command(name, rich_help_panel=panel)(expand_groups(module.command))
+    return app
+
+
+def _fail(error: MyoflashError, arguments: list[str]) -> None:
+    text = printable(error).replace("\n", "\n       ")
+    err.print(f"error: {text}", soft_wrap=True)
+    if "--json" in arguments:
+        print_json({"error": error.cause, "cure": error.cure})
+    sys.exit(error.exit_status)
+
+
+def run(arguments: list[str]) -> None:
+    """Run one command line. Always ends in SystemExit."""
+    token = progress.display.set(progress_bar)
+    try:
+        build_app()(arguments, prog_name="myoflash")
+    except MyoflashError as error:
+        _fail(error, arguments)
+    except MemoryError:
+        cure = "Use fewer files, a longer --hop or fewer features."
+        _fail(MyoflashError("this computer ran out of memory.", cure), arguments)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(0)
+    except OSError as error:
+        cause = f"{error.filename or 'the system'}: {error.strerror or error}."
+        _fail(MyoflashError(cause, "Check the path, its permissions and the free space."), arguments)
+    finally:
+        progress.display.reset(token)
+
+
+def _terminate(number: int, frame: FrameType | None) -> None:
+    sys.exit(128 + number)  # unwinds, so that emulators stop and drafts are removed
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, _terminate)
+    run(sys.argv[1:])

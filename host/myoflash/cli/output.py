@@ -1,0 +1,78 @@
+"""Tables for people, JSON for scripts. Users' text is never read as markup."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+from rich.console import Console
+
+from myoflash.progress import Advance
+
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def printable(text: object) -> str:
+    """`text` with control characters spelled out, so that it cannot steer the terminal."""
+    pattern = r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]"
+    return re.sub(pattern, lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def say(text: str) -> None:
+    out.print(printable(text), soft_wrap=True)
+
+
+def warn(text: str) -> None:
+    err.print(printable(f"warning: {text}"), style="yellow", soft_wrap=True)
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, allow_nan=False), flush=True)
+
+
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False)
+    for name in header:
+        table.add_column(Text(printable(name)), overflow="fold")
+    for row in rows:
+        table.add_row(*(Text(printable(cell)) for cell in row))
+    if title:
+        out.print(printable(title), style="bold", soft_wrap=True)
+    out.print(table)
+    out.print()
+
+
+def percent(share: float | None) -> str:
+    return "-" if share is None else f"{100 * share:.1f}%"
+
+
+_bars: list[Any] = []
+
+
+@contextmanager
+def progress_bar(description: str, total: int | None) -> Iterator[Advance]:
+    """A transient bar on stderr. Nested work shows only its outermost bar."""
+    if _bars or not err.is_terminal:
+        yield lambda steps: None
+        return
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (TextColumn("{task.description}", markup=False), BarColumn(), TimeElapsedColumn())
+    with Progress(*columns, console=err, transient=True, redirect_stdout=False) as bar:
+        _bars.append(bar)
+        try:
+            job = bar.add_task(printable(description), total=total)
+            yield lambda steps: bar.advance(job, steps)
+        finally:
+            _bars.pop()

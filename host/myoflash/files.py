@@ -1,0 +1,76 @@
+"""Atomic writes, and the places where myoflash keeps its own files."""
+
+from __future__ import annotations
+
+import os
+import secrets
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from myoflash.errors import MyoflashError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise MyoflashError(
+            f"cannot write {path}: {error.strerror or error}.",
+            "Choose a place that you can write to, with free space.",
+        ) from error
+
+
+def write_files(folder: PathLike, contents: Mapping[str, str | bytes]) -> None:
+    """Write files below `folder`. None is replaced until all of them are safely on disk."""
+    staged: dict[Path, Path] = {}
+    try:
+        for name, content in contents.items():
+            target = Path(folder, name)
+            with _writing(target):
+                if target.is_dir():
+                    raise IsADirectoryError("it is a folder")
+                target.parent.mkdir(parents=True, exist_ok=True)
+                draft = target.with_name(f".myoflash-{secrets.token_hex(6)}.tmp")
+                with draft.open("xb") as stream:
+                    staged[target] = draft
+                    stream.write(content.encode() if isinstance(content, str) else content)
+                    stream.flush()
+                    os.fsync(stream.fileno())
+        for target, draft in staged.items():
+            with _writing(target):
+                draft.replace(target)
+    finally:
+        for draft in staged.values():
+            draft.unlink(missing_ok=True)
+
+
+def write_file(path: PathLike, content: str | bytes) -> None:
+    """Write one file, as UTF-8 if text. A reader sees the old content or the new, never a mix."""
+    target = Path(path)
+    write_files(target.parent, {target.name: content})
+
+
+def bundled(name: str) -> Path:
+    """The `firmware` or `boards` folder: inside the wheel, or at the top of a checkout."""
+    package = Path(__file__).resolve().parent
+    packed = package / "_bundled" / name
+    return packed if packed.is_dir() else package.parents[1] / name
+
+
+def cache_folder(name: str) -> Path:
+    """A folder for build products that can be made again. MYOFLASH_CACHE moves it."""
+    root = os.environ.get("MYOFLASH_CACHE")
+    base = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "myoflash"
+    folder = (Path(root) if root else base).absolute() / name
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MyoflashError(
+            f"cannot make the cache folder {folder}: {error.strerror}.",
+            "Set MYOFLASH_CACHE to a folder that you can write to.",
+        ) from error
+    return folder
