@@ -1,0 +1,45 @@
+"""An array of force sensors behind a CD74HC4067 multiplexer."""
+
+from __future__ import annotations
+
+from myoflash.device.frontends import base
+from myoflash.device.frontends.base import Frontend, Macros, PinRole, Setting, Values
+from myoflash.device.wiring_pins import Pinout
+
+
+class Mux(Frontend):
+    name = "mux"
+    summary = "up to 16 force sensors (FSR) behind a CD74HC4067, on one analog pin"
+    sources = ("mux.c",)
+    settings = (
+        base.timer_rate(100),
+        base.channels(16, 16),
+        base.signal("fmg"),
+        base.SENSOR_GAIN,
+        Setting(
+            "settling_us",
+            50,
+            "The wait after each switch. Allow 0.5 for each kilohm of the divider's resistor.",
+            low=1,
+            high=10_000,
+        ),
+        base.DETECT_RAILS,
+    )
+    pin_roles = (
+        PinRole("select", "S0, S1, S2 and S3.", "output", many=True),
+        PinRole("common", "The analog pin on SIG (COMMON).", "analog"),
+    )
+    uses_adc = True
+
+    def pins_needed(self, role: PinRole, values: Values) -> int:
+        return 4 if role.many else 1
+
+    def scan_us(self, values: Values, pinout: Pinout) -> float:
+        step = 4 * pinout.call_us + int(values["settling_us"]) + pinout.adc_us
+        return int(values["channels"]) * step
+
+    def macros(self, values: Values) -> Macros:
+        return {"SETTLING_US": values["settling_us"]}
+
+
+FRONTENDS = (Mux(),)

@@ -1,0 +1,66 @@
+"""What a board offers a front end: the `[pins]` table of its file."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from myoflash.errors import MyoflashError
+
+PinChoice = str | int
+
+
+@dataclass(frozen=True)
+class Pin:
+    name: str  # as printed on the board
+    number: int  # what bus.h receives: a pin, or for an analog role an input of the converter
+
+
+@dataclass(frozen=True)
+class Pinout:
+    """One board's pins and bus speeds. A pin has one name, in every table that lists it."""
+
+    board: str
+    digital: Mapping[str, int]  # name -> `pin` of bus.h
+    analog: Mapping[str, int]  # name -> `input` of bus.h, in the order that channels take them
+    spi: Mapping[str, str]  # sck, miso and mosi -> name; empty if the port has no SPI
+    defaults: Mapping[str, Any]  # cs, drdy, select (four names), and optionally analog, common
+    adc_bits: int
+    adc_us: float  # one mf_bus_adc_read
+    call_us: float  # one pin write, or the overhead of one SPI byte
+    interrupts: tuple[str, ...] | None = None  # pins that can take DRDY; None if all can
+    reserved: Mapping[str, str] = field(default_factory=dict)  # name -> what uses it
+
+    @classmethod
+    def from_table(cls, board: str, table: Mapping[str, Any]) -> Pinout:
+        """Check and convert the `[pins]` table of a board's file, whose keys are the fields."""
+        from pydantic import TypeAdapter, ValidationError
+
+        cure = "Compare it with the file of a bundled board."
+        unknown = sorted(set(table) - set(cls.__dataclass_fields__))
+        if unknown:
+            raise MyoflashError(f"board {board}: [pins] has the unknown key {unknown[0]!r}.", cure)
+        try:
+            pinout = TypeAdapter(cls).validate_python({**table, "board": board})
+        except ValidationError as error:
+            first = error.errors()[0]
+            key = ".".join(map(str, first["loc"]))
+            raise MyoflashError(f"board {board}: pins.{key}: {first['msg']}.", cure) from None
+        if not 8 <= pinout.adc_bits <= 15:
+            raise MyoflashError(f"board {board}: pins.adc_bits is not from 8 to 15.", cure)
+        for name, number in [*pinout.digital.items(), *pinout.analog.items()]:
+            if not 0 <= number <= 255:
+                raise MyoflashError(f"board {board}: pin {name} is not from 0 to 255.", cure)
+        return pinout
+
+    def find(self, choice: PinChoice, *, analog: bool) -> Pin | None:
+        """The pin of that name, in any case. A bare 10 means the pin named 10, D10 or GP10."""
+        table = self.analog if analog else self.digital
+        wanted = str(choice).strip().casefold()
+        prefixes = ("", "a", "gp", "gpio") if analog else ("", "d", "gp", "gpio", "p")
+        for prefix in prefixes if wanted.isdecimal() else ("",):
+            for name, number in table.items():
+                if name.casefold() == prefix + wanted:
+                    return Pin(name, number)
+        return None
