@@ -33,7 +33,7 @@ typedef struct {
 
     /* Private. */
     mf_ads129x_part part;
-    bool selected, continuous, standby, was_reset, data_ready, commanded;
+    bool selected, continuous, standby, was_reset, data_ready, commanded, torn;
     uint8_t opcode, address, remaining, phase;
     uint8_t frame[MF_ADS129X_FRAME_BYTES], frame_at;
     mf_ns due, busy_until, reference_ready, last_byte_end, deselected_at;

@@ -20,7 +20,7 @@ typedef struct {
     bool selected, was_high;
     uint8_t clocks, request;
     uint16_t held;
-    mf_ns sampled_at, deselected_at;
+    mf_ns sampled_at, cs_changed_at;
 } mf_mcp3208_model;
 
 /* The supply decides the fastest clock: 2 MHz at 5 V, and 1 MHz below. */
