@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from numpy.typing import NDArray
+from myoflash.files import PathLike
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,8 @@ class Recording:
     gain: float | None = None
     notes: tuple[str, ...] = ()  # how the file was read, for `inspect`
     details: Mapping[str, Any] = field(default_factory=dict)  # format-specific facts
+    signal: str | None = None  # "emg" or "fmg", where the file says
+    warnings: tuple[str, ...] = ()  # what was skipped or had to be assumed; show these to the user
 
     @property
     def channels(self) -> int:
@@ -43,3 +48,6 @@ class Recording:
 
     def __len__(self) -> int:
         return len(self.samples)
+
+
+Data = PathLike | Recording | Sequence[PathLike | Recording]

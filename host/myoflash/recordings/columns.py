@@ -1,0 +1,189 @@
+"""Deciding what each column of a table is: by option, by heading, then by content."""
+
+from __future__ import annotations
+
+from myoflash.errors import MyoflashError
+from myoflash.recordings import shapes
+from myoflash.recordings.headings import role_of, same_name
+from myoflash.recordings.options import ReadOptions
+from myoflash.recordings.table import Column, Role, Table, listing
+
+
+def find_column(columns: list[Column], wanted: str | int | None) -> int | None:
+    """The index that a name, a number from 1, 'first' or 'last' stands for."""
+    if wanted is None or wanted == "none":
+        return None
+    text = str(wanted).strip()
+    if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(columns):
+        return int(text) - 1
+    for index, column in enumerate(columns):
+        if column.name and same_name(column.name, text):
+            return index
+    used = [index for index, column in enumerate(columns) if column.role is not Role.EMPTY]
+    return {"first": used[0], "last": used[-1], "-1": used[-1]}.get(text) if used else None
+
+
+def having(table: Table, *roles: Role | None) -> list[int]:
+    return [index for index, column in enumerate(table.columns) if column.role in roles]
+
+
+def assign_roles(table: Table, source: str, options: ReadOptions, stem: str) -> None:
+    """Give every column a role, or refuse where that would be a guess between two readings."""
+    _from_headings(table, options)
+    if table.time is None:
+        _from_option(table, source, Role.TIME, "--time-column", options.time_column)
+    if table.cue is None:
+        _from_option(table, source, Role.LABEL, "--label-column", options.label_column)
+    if options.time_column != "none":
+        _find_clocks(table)
+    if options.label_column is None and table.cue is None:
+        _find_labels(table, source, stem)
+    for column in table.columns:
+        if column.role is None and column.words is not None:
+            column.role = Role.EXTRA
+    if options.channels is None and not table.chosen:
+        _refuse_strangers(table, source, options)
+    for index in having(table, None):
+        table.columns[index].role = Role.CHANNEL
+
+
+def _from_headings(table: Table, options: ReadOptions) -> None:
+    for column in table.columns:
+        if column.role is None:
+            column.role = role_of(column.name)
+        if column.role is Role.LABEL and options.label_column is not None:
+            column.role = Role.EXTRA
+        if column.role in (Role.TIME, Role.INDEX) and options.time_column == "none":
+            column.role = None
+
+
+def _from_option(
+    table: Table, source: str, role: Role, option: str, wanted: str | int | None
+) -> None:
+    if wanted is None or wanted == "none":
+        return
+    index = find_column(table.columns, wanted)
+    if index is None:
+        names = listing((column.name for column in table.columns if column.name), 16)
+        raise MyoflashError(
+            f"{source} has no column {str(wanted)!r} for {option}.",
+            f"Give a number from 1 to {len(table.columns)}"
+            + (f", or one of {names}." if names else "."),
+        )
+    for other in having(table, role):
+        table.columns[other].role = Role.INDEX if role is Role.TIME else Role.EXTRA
+    table.columns[index].role = role
+
+
+def _undecided_numbers(table: Table) -> list[int]:
+    return [index for index in having(table, None) if table.columns[index].words is None]
+
+
+def _outer(table: Table, suspects: list[int]) -> list[int]:
+    """The suspects that lie before or after all of the signal. None, if there is no signal."""
+    signal = [
+        index
+        for index in having(table, None, Role.CHANNEL)
+        if index not in suspects and table.columns[index].words is None
+    ]
+    return [index for index in suspects if signal and not signal[0] < index < signal[-1]]
+
+
+def _find_clocks(table: Table) -> None:
+    found = {}
+    for index in _undecided_numbers(table):
+        if shapes.is_counter(table.values[:, index]):
+            found[index] = Role.INDEX
+        elif shapes.is_clock(table.values[:, index]):
+            found[index] = Role.TIME
+    if len(found) < len(_undecided_numbers(table)) or having(table, Role.CHANNEL):
+        for index, role in found.items():
+            table.columns[index].role = role
+            table.notes.append(
+                f"{table.title(index)} keeps rising, so it is no channel "
+                "(--time-column none makes it one)"
+            )
+
+
+def _cue_like(table: Table) -> list[int]:
+    signal = having(table, None, Role.CHANNEL)
+    if not any(shapes.is_lively(table.values[:, index]) for index in signal):
+        return []
+    return [index for index in _undecided_numbers(table) if shapes.is_cue(table.values[:, index])]
+
+
+def _find_labels(table: Table, source: str, stem: str) -> None:
+    named = having(table, Role.LABEL)
+    text = [index for index in having(table, None) if table.columns[index].words is not None]
+    varied = [index for index in text if len(table.columns[index].words or ()) > 1]
+    cues = [] if named or varied else _outer(table, _cue_like(table))
+    candidates = named or varied or cues or text
+    if len(candidates) > 1:
+        raise MyoflashError(
+            f"{source}: {listing(map(table.title, candidates))} could each hold the labels.",
+            f"Choose one, as in --label-column {candidates[-1] + 1}, or use --label-column none.",
+        )
+    if not candidates:
+        candidates = _constant_label(table, stem)
+    for index in candidates:
+        table.columns[index].role = Role.LABEL
+        if not named and table.columns[index].words is None:
+            table.details["cue_column"] = index + 1
+            table.notes.append(
+                f"{table.title(index)} holds whole numbers in long runs, so it is the cue "
+                "(--label-column none makes it a channel)"
+            )
+
+
+def _constant_label(table: Table, stem: str) -> list[int]:
+    """A constant outer column is a label or a dead channel. One file seldom shows which."""
+    numbers = _undecided_numbers(table)
+    constant = [index for index in numbers if shapes.is_constant(table.values[:, index])]
+    if len(table.values) < shapes.MIN_ROWS:
+        return []
+    for index in reversed(_outer(table, constant)):
+        value = float(table.values[0, index])
+        if not value.is_integer() or index not in (numbers[0], numbers[-1]):
+            continue
+        if stem == str(int(value)):
+            return [index]
+        table.details["constant_column"] = (index + 1, int(value))
+        table.notes.append(
+            f"{table.title(index)} is always {int(value)} and was read as a channel "
+            f"(if it is the label, use --label-column {index + 1})"
+        )
+        break
+    return []
+
+
+def _refuse_strangers(table: Table, source: str, options: ReadOptions) -> None:
+    """Stop at an unnamed column that behaves unlike the channels beside it."""
+    numbers = _undecided_numbers(table)
+    reasons = {}
+    if options.label_column != "none":
+        reasons = dict.fromkeys(_cue_like(table), "holds a few whole numbers in long runs")
+    if len(numbers) >= 4:
+        steps = {index: shapes.count_step(table.values[:, index]) for index in numbers}
+        coarse = [index for index, step in steps.items() if step is not None and step >= 5]
+        if len(coarse) == 1 and sum(step == 1 for step in steps.values()) >= 3:
+            for index in _outer(table, coarse):
+                reasons[index] = f"moves in steps of {steps[index]}, unlike the others"
+    if reasons:
+        index, reason = next(iter(reasons.items()))
+        every = having(table, None, Role.CHANNEL)
+        rest = [number for number, column in enumerate(every, 1) if column not in reasons]
+        raise MyoflashError(
+            f"{source}: {table.title(index)} {reason}, so it may not be a channel.",
+            f"Leave it out with --channels {ranges(rest)}, or keep it with --channels "
+            f"1-{len(every)}. If it holds the labels, use --label-column {index + 1}.",
+        )
+
+
+def ranges(numbers: list[int]) -> str:
+    """'1-3,5' for [1, 2, 3, 5]."""
+    firsts = [number for number in numbers if number - 1 not in numbers]
+    lasts = [number for number in numbers if number + 1 not in numbers]
+    return ",".join(
+        f"{first}-{last}" if last > first else str(first)
+        for first, last in zip(firsts, lasts, strict=True)
+    )

@@ -1,0 +1,185 @@
+"""`read` one file, or `load` any mix of files, folders and Recordings."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from myoflash import progress
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike
+from myoflash.recordings import consistency
+from myoflash.recordings.assembly import assemble
+from myoflash.recordings.discovery import files_in
+from myoflash.recordings.formats import read_tables
+from myoflash.recordings.formats.npy import promised_values
+from myoflash.recordings.naming import absolute, mismatch, parse_name
+from myoflash.recordings.options import ReadOptions
+from myoflash.recordings.recording import Data, Recording
+from myoflash.recordings.repetitions import number_repetitions
+from myoflash.recordings.table import listing
+
+
+def read(path: PathLike | Recording, options: ReadOptions | None = None) -> Recording:
+    """One file as one Recording. Its `spans` are empty if it has no labels."""
+    options = options or ReadOptions()
+    if isinstance(path, Recording):
+        return consistency.accept(path, options)
+    with _file_errors():
+        parts = _read_file(Path(path), options)
+    if len(parts) > 1:
+        raise MyoflashError(
+            f"{path} holds {len(parts)} recordings, but one is needed here.",
+            f"Choose one with --part, from 1 to {len(parts)}.",
+        )
+    return number_repetitions(parts)[0]
+
+
+def load(
+    data: Data, options: ReadOptions | None = None, *, labelled: bool = True
+) -> list[Recording]:
+    """Every recording in `data`, with one channel count and one rate.
+
+    Folders are searched recursively, in natural order. With `labelled`, each recording has at
+    least one span.
+    """
+    options = options or ReadOptions()
+    with _file_errors():
+        sources, unmatched = _expand(data, options)
+        paths = [source for source in sources if isinstance(source, Path)]
+        files = _read_files(paths, options)
+    fresh = iter(number_repetitions([part for parts in files.values() for part in parts]))
+    recordings: list[Recording] = []
+    for source in sources:
+        if isinstance(source, Recording):
+            recordings.append(consistency.accept(source, options))
+        else:
+            recordings += [next(fresh) for _ in files[source]]
+    consistency.check_total(sum(recording.samples.size for recording in recordings))
+    consistency.check_channels(recordings)
+    if labelled:
+        recordings = [r for r in recordings if not _only_ignored(r, options)] or recordings
+        consistency.check_labels(recordings)
+    if unmatched:
+        warning = f"left out for not matching --pattern: {listing(unmatched, 3)}."
+        recordings[0] = replace(recordings[0], warnings=(*recordings[0].warnings, warning))
+    return consistency.share_rate(recordings)
+
+
+@contextmanager
+def _file_errors() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise MyoflashError(
+            f"cannot read {error.filename or 'a file'}: {error.strerror or error}.",
+            "Check the path and its permissions.",
+        ) from error
+
+
+def _only_ignored(recording: Recording, options: ReadOptions) -> bool:
+    if recording.cues:
+        return all(cue.label in options.ignored for cue in recording.cues)
+    return not recording.spans and "named" in recording.details
+
+
+def _expand(data: Data, options: ReadOptions) -> tuple[list[Path | Recording], list[Path]]:
+    """The files and Recordings in order, each once, and the files that --pattern leaves out."""
+    items = [data] if isinstance(data, str | os.PathLike | Recording) else list(data)
+    if not items:
+        raise MyoflashError("no recordings were given.", "Give at least one file or folder.")
+    sources: dict[Path | int, Path | Recording] = {}
+    unmatched = []
+    for position, item in enumerate(items):
+        if isinstance(item, Recording):
+            sources[position] = item
+            continue
+        if not isinstance(item, str | os.PathLike):
+            raise MyoflashError(
+                f"a {type(item).__name__} is not a path or a Recording.",
+                "Wrap an array as Recording(samples, rate=..., spans=...).",
+            )
+        paths = [Path(item)]
+        if paths[0].is_dir():
+            found = files_in(paths[0])
+            paths = [path for path in found if parse_name(path, options.pattern)]
+            if not paths:
+                raise mismatch(found[0], options.pattern)
+            unmatched += sorted(set(found) - set(paths))
+        for path in paths:
+            sources.setdefault(Path(os.path.realpath(path)), path)
+    return list(sources.values()), unmatched
+
+
+def _read_file(path: Path, options: ReadOptions) -> list[Recording]:
+    name = parse_name(path, options.pattern)
+    if name is None:
+        raise mismatch(path, options.pattern)
+    tables = read_tables(path, options)
+    parts = [part for table in tables for part in assemble(table, path, name, options)]
+    if len(parts) > 1:
+        parts = [replace(part, source=f"{path}, part {n}") for n, part in enumerate(parts, 1)]
+    if options.part is None:
+        return parts
+    if not 1 <= options.part <= len(parts):
+        raise MyoflashError(
+            f"{path} has no part {options.part}.", f"Give --part from 1 to {len(parts)}."
+        )
+    return [parts[options.part - 1]]
+
+
+def _read_files(paths: list[Path], options: ReadOptions) -> dict[Path, list[Recording]]:
+    if options.channels is None:
+        consistency.check_total(sum(map(promised_values, paths)))
+    files, values = {}, 0
+    for path in progress.track(paths, "Reading"):
+        files[path] = _read_file(path, options)
+        values += sum(part.samples.size for part in files[path])
+        consistency.check_total(values)
+    for path, column in _constant_cues(files).items():
+        files[path] = _read_file(path, replace(options, label_column=column))
+    return _with_sessions(files, options)
+
+
+def _constant_cues(files: dict[Path, list[Recording]]) -> dict[Path, int]:
+    """The files whose constant column, read as a channel, the other files show to be a label."""
+    firsts = {path: parts[0].details for path, parts in files.items()}
+    constant = {path: d["constant_column"] for path, d in firsts.items() if "constant_column" in d}
+    cue_columns = {details.get("cue_column") for details in firsts.values()}
+    named = any("named" in firsts[path] for path in constant)
+    columns = {column for column, _ in constant.values()}
+    if len(constant) == len(files) and len(columns) == 1 and len(set(constant.values())) > 1:
+        if named:
+            column = columns.pop()
+            raise MyoflashError(
+                f"column {column} is constant in {next(iter(files))} and in every other file, "
+                "but differs between them, so it may be a label.",
+                f"If it is, use --label-column {column}; if it is a channel, --label-column none.",
+            )
+        cue_columns |= columns
+    if named and any("named" in d and "constant_column" not in d for d in firsts.values()):
+        return {}
+    return {path: column for path, (column, _) in constant.items() if column in cue_columns}
+
+
+def _with_sessions(
+    files: dict[Path, list[Recording]], options: ReadOptions
+) -> dict[Path, list[Recording]]:
+    """Where nothing else names sessions, each folder is one."""
+    folders = {path: absolute(path).parent for path in files}
+    if len(set(folders.values())) < 2 or "{subject}" in (options.pattern or ""):
+        return files
+    try:
+        depth = len(Path(os.path.commonpath(list(folders.values()))).parts)
+    except ValueError:  # on different Windows drives
+        depth = 0
+    return {
+        path: [
+            replace(part, session=part.session or Path(*folders[path].parts[depth:]).as_posix())
+            for part in parts
+        ]
+        for path, parts in files.items()
+    }

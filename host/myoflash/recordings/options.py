@@ -1,0 +1,95 @@
+"""What a user can say about how files are to be read. Imports nothing heavy."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from myoflash.errors import MyoflashError
+
+SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
+_SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_LENGTH = re.compile(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+) *(ms|s)|([0-9]{1,9})")
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is the command-line option of the same name. See docs/recordings.md."""
+
+    rate: float | None = None  # Hz, for files that do not say; must agree with those that do
+    channels: str | Sequence[int | str] | None = None  # "1-4,7" or names; numbers count from 1
+    label_column: str | int | None = None  # a name, a column number from 1, "last" or "none"
+    pattern: str | None = None  # "{subject}/R_{rep}_C_{label}.csv"
+    skip_bad_lines: bool = False
+    trim: str | int = "auto"  # after each cue: "auto", "none", samples, or a time like "500ms"
+    ignore_labels: str | Sequence[str] | None = None  # "0,unknown": not gestures
+    time_column: str | int | None = None  # as label_column
+    time_unit: str | None = None  # s, ms, us, ns, or "none" to take no rate from the times
+    encoding: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    sheet: str | None = None  # of a workbook: a name, or a number from 1
+    variable: str | None = None  # the array in a .mat, .npz or .h5 file
+    transpose: bool = False  # the file has a row per channel
+    part: int | None = None  # of a file with several recordings, from 1
+
+    def __post_init__(self) -> None:
+        if self.rate is not None and not (math.isfinite(self.rate) and self.rate > 0):
+            raise MyoflashError(
+                f"--rate {self.rate:g} is not a sample rate.", "Give it in Hz, as in --rate 200."
+            )
+        if self.decimal not in (None, ".", ","):
+            raise MyoflashError(f"--decimal {self.decimal!r} is no decimal mark.", "Use . or ,")
+        if self.time_unit not in (None, "none", *SECONDS_PER_UNIT):
+            raise MyoflashError(
+                f"--time-unit {self.time_unit!r} is unknown.", "Use s, ms, us, ns or none."
+            )
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise MyoflashError(
+                f"--separator {self.separator!r} cannot separate columns.",
+                "Give one character, or tab, space, comma or semicolon.",
+            )
+        if self.trim not in ("auto", "none") and not _LENGTH.fullmatch(str(self.trim)):
+            raise MyoflashError(
+                f"--trim {self.trim!r} is not a length.",
+                "Use auto, none, samples (100) or a time (500ms).",
+            )
+        if self.encoding is not None:
+            try:
+                codecs.lookup(self.encoding)
+                "a".encode(self.encoding)  # refuses codecs that are not for text
+            except (LookupError, ValueError):
+                raise MyoflashError(
+                    f"--encoding {self.encoding!r} is unknown.",
+                    "Use a name such as utf-8, utf-16, cp1252 or shift-jis.",
+                ) from None
+
+    @property
+    def delimiter(self) -> str | None:
+        """The character that `separator` stands for."""
+        return _SEPARATOR_NAMES.get(self.separator or "", self.separator)
+
+    @property
+    def ignored(self) -> frozenset[str]:
+        """The labels that mark no gesture."""
+        labels = self.ignore_labels or ()
+        if isinstance(labels, str):
+            labels = [labels, *labels.split(",")]
+        return frozenset(str(label).strip() for label in labels)
+
+    def trim_samples(self, rate: float | None) -> int | None:
+        """How much to leave out after each cue, or None to find it from the signal."""
+        length = _LENGTH.fullmatch(str(self.trim))
+        if length is None:
+            return None if self.trim == "auto" else 0
+        if length[3]:
+            return int(length[3])
+        if rate is None:
+            raise MyoflashError(
+                f"--trim {self.trim} is a time, but the sample rate is unknown.",
+                "Give --rate, or --trim in samples.",
+            )
+        return round(float(length[1]) * SECONDS_PER_UNIT[length[2]] * rate)

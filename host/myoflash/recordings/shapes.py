@@ -1,0 +1,82 @@
+"""Telling clocks, counters and cues from signals by their values alone."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash import limits
+
+MIN_ROWS = 16  # fewer rows than this look like anything
+MIN_CUE_RUN = 20
+_GLANCE = 4096  # most signals give themselves away within this many rows
+
+
+def changes(values: NDArray[Any]) -> NDArray[np.intp]:
+    """The rows whose value differs from the one before. NaN equals NaN."""
+    differs = values[1:] != values[:-1]
+    if values.dtype.kind == "f":
+        differs &= ~(np.isnan(values[1:]) & np.isnan(values[:-1]))
+    return np.flatnonzero(differs) + 1
+
+
+def _steps(values: NDArray[Any]) -> NDArray[np.float64]:
+    head = values[:_GLANCE].astype(np.float64)
+    return np.diff(head[np.abs(head) < 1e300])
+
+
+def is_counter(values: NDArray[Any]) -> bool:
+    """Goes up by one, perhaps wrapping round or missing a few."""
+    steps = _steps(values)
+    if len(steps) < MIN_ROWS - 1:
+        return len(steps) >= 4 and values[0] in (0, 1) and bool((steps == 1).all())
+    return float(np.mean(steps == 1)) >= 0.85
+
+
+def is_clock(values: NDArray[Any]) -> bool:
+    """Keeps rising, perhaps in bursts, and almost never falls."""
+    steps = _steps(values)
+    if len(steps) < MIN_ROWS - 1:
+        return len(steps) >= 4 and bool(steps[0] > 0 and np.allclose(steps, steps[0], atol=0))
+    rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
+    if values[0] > 1e9 and rises and not falls and values[-1] < 1.001 * float(values[0]):
+        return True  # Unix time, however coarse
+    if falls > rises // 200 or any(np.mean(part > 0) < 0.1 for part in np.array_split(steps, 3)):
+        return False
+    return int(np.sum(values[1:] < values[:-1])) <= len(values) // 200
+
+
+def is_constant(values: NDArray[Any]) -> bool:
+    return bool((values[:_GLANCE] == values[0]).all() and (values == values[0]).all())
+
+
+def is_cue(values: NDArray[Any]) -> bool:
+    """A few whole numbers, each held for a long run of rows."""
+    if len(changes(values[:_GLANCE])) > _GLANCE // MIN_CUE_RUN:
+        return False
+    edges = changes(values)
+    if not 0 < len(edges) < len(values) / MIN_CUE_RUN:
+        return False
+    levels = np.unique(values[np.r_[0, edges]])
+    inner_runs = np.diff(edges)
+    return bool(
+        len(levels) <= limits.MAX_CLASSES
+        and (levels == np.rint(levels)).all()
+        and np.sum(inner_runs < MIN_CUE_RUN // 2) <= len(inner_runs) // 10
+    )
+
+
+def is_lively(values: NDArray[Any]) -> bool:
+    """Changes far more often than a cue does."""
+    head = values[:_GLANCE]
+    return len(changes(head)) > len(head) / MIN_CUE_RUN
+
+
+def count_step(values: NDArray[Any]) -> int | None:
+    """The step between the levels of a whole-number column that has many levels."""
+    levels = np.unique(values[:_GLANCE]).astype(np.float64)
+    if len(levels) < 12 or not (np.abs(levels) < 2**31).all() or (levels % 1).any():
+        return None
+    return int(np.gcd.reduce(np.diff(levels).astype(np.int64)))

@@ -1,0 +1,1 @@
+"""Delimited text: decoding it, finding its layout, and parsing its rows."""

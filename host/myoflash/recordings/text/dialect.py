@@ -1,0 +1,83 @@
+"""Finding a file's separator and decimal mark."""
+
+from __future__ import annotations
+
+import re
+from statistics import median_low
+
+from myoflash.errors import MyoflashError
+from myoflash.recordings.options import ReadOptions
+from myoflash.recordings.text.cells import Dialect, is_number
+from myoflash.recordings.text.decoding import Text
+
+_SAMPLE = 12  # lines
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
+
+
+def find_separator(text: Text, options: ReadOptions) -> str:
+    if options.delimiter:
+        return options.delimiter
+    if declared := re.fullmatch(r'"?sep=(.)"?', text.head[0] if text.head else "", re.I):
+        return declared[1]  # Excel's own hint
+    filled = [line for line in text.head if re.search("[0-9]", line)]
+    lines = filled[len(filled) // 2 :][-_SAMPLE:]
+    if not lines:
+        return ","
+    # A comma may be a decimal mark and a space part of a word, so the others come first.
+    for separator in "\t;|":
+        rows = [Dialect(separator).split(line) for line in lines]
+        beside_comma = any(cell.endswith(",") for row in rows for cell in row)
+        if median_low(map(len, rows)) > 1 and _share_of_numbers(rows) and not beside_comma:
+            return separator
+    by_comma, by_space = ([Dialect(mark).split(line) for line in lines] for mark in ", ")
+    if median_low(map(len, by_space)) > 1:
+        return " " if _share_of_numbers(by_space) > _share_of_numbers(by_comma) else ","
+    return ";" if _is_one_column(text, filled, options) else ","
+
+
+def _share_of_numbers(rows: list[list[str]]) -> float:
+    return median_low(sum(map(is_number, row)) / max(1, len(row)) for row in rows)
+
+
+def _is_one_column(text: Text, lines: list[str], options: ReadOptions) -> bool:
+    """Whether lines such as '3,25' are single numbers with a decimal comma."""
+    rows = [row for line in lines if (row := re.fullmatch(r"(-?[0-9]+),([0-9]+)", line.strip()))]
+    if 2 * len(rows) <= len(lines) or options.decimal == ".":
+        return False
+    if options.decimal == "," or any(re.match(r"-0,|.*,0[0-9]", row[0]) for row in rows):
+        return True
+    heading = text.head[0]
+    if re.search(r"[^\W\d]", heading) and "," not in heading:
+        raise MyoflashError(
+            f"{text.source} has one heading, so {rows[0][0]!r} may be one number or two.",
+            "Use --decimal , for one channel, or --separator , for two.",
+        )
+    return False
+
+
+def find_dialect(source: str, separator: str, cells: list[str], options: ReadOptions) -> Dialect:
+    """The decimal mark that `cells`, a sample of the numbers, are written with."""
+    if options.decimal:
+        return Dialect(separator, options.decimal, grouped=True)
+    marked = [cell for cell in cells if "," in cell or "." in cell]
+    telling = [cell for cell in marked if not _THOUSANDS.fullmatch(cell)]
+    if telling:
+        commas = sum(_decimal_mark(cell) == "," for cell in telling)
+        decimal = "," if 2 * commas > len(telling) else "."
+        other = "." if decimal == "," else ","
+        grouped = any(other in cell and _decimal_mark(cell) == decimal for cell in telling)
+        return Dialect(separator, decimal, grouped)
+    if not marked:
+        return Dialect(separator)
+    comma = "," in marked[0]
+    if (comma or separator == ";") and len(marked) < len(cells):
+        raise MyoflashError(
+            f"{source}: the mark in {marked[0]!r} may be a decimal mark, or may group thousands.",
+            "Say which is the decimal mark, with --decimal . or --decimal ,",
+        )
+    return Dialect(separator, "," if comma else ".")
+
+
+def _decimal_mark(cell: str) -> str:
+    last = "," if cell.rfind(",") > cell.rfind(".") else "."
+    return last if cell.count(last) == 1 else ",."[last == ","]

@@ -1,0 +1,160 @@
+"""Finding where a file's rows start, what its columns are called, and what they hold."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from enum import Enum, auto
+
+from myoflash.errors import MyoflashError
+from myoflash.recordings.columns import find_column
+from myoflash.recordings.headings import role_of
+from myoflash.recordings.options import ReadOptions
+from myoflash.recordings.table import Column, Role, check_size
+from myoflash.recordings.text.cells import Dialect, is_missing, is_number, seconds_of_day
+from myoflash.recordings.text.decoding import Text
+from myoflash.recordings.text.dialect import find_dialect, find_separator
+
+COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?])|%|//)+\s*")
+_UNIT = re.compile(r"[(\[]?([munµ\u03bc]?[sv]|secs?|volts?|g|n|hz|counts?|a\.?u\.?|-|)[)\]]?", re.I)
+_SAMPLE = 40  # rows
+
+
+class Kind(Enum):
+    NUMBER = auto()
+    CLOCK = auto()
+    TEXT = auto()
+    SPARSE = auto()  # text that most rows lack, such as a comment
+
+
+@dataclass
+class Layout:
+    dialect: Dialect
+    first: int  # index of the first line of data
+    columns: list[Column]
+    kinds: list[Kind]
+    preamble: list[str] = field(default_factory=list)
+    uneven: bool = False  # columns end at different rows, so rows may be short or long
+    between: re.Pattern[str] | None = None  # lines that the format allows among the rows
+
+
+def find_layout(text: Text, options: ReadOptions, *, skip: int = 0) -> Layout:
+    """`skip` lines are known not to be data, though the last of them may be the header."""
+    separator = find_separator(text, options)
+    split = Dialect(separator).split
+    filled = [
+        (index, line)
+        for index, line in enumerate(text.head)
+        if line.strip(separator + ' \t"') and index >= skip
+    ]
+    numeric = [line for _, line in filled if re.search("[0-9]", line)]
+    numeric = [line for line in numeric if not COMMENT.match(line)] or numeric
+    later = numeric[len(numeric) // 2 :]
+    rows = [split(line) for line in later[:: max(1, len(later) // _SAMPLE)]]
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    if not options.transpose:
+        check_size(text.source, 0, width)
+    rows = [row for row in rows if len(row) == width]
+    kinds = [_kind(cells) for cells in zip(*rows, strict=True)]
+    first = next((index for index, line in filled if _is_data(line, split(line), kinds)), None)
+    if first is None or Kind.NUMBER not in kinds:
+        raise MyoflashError(
+            f"{text.source} " + ("holds no rows of numbers." if filled else "is empty."),
+            "It needs a row per sample and a column per channel. If it has them, give --separator.",
+        )
+    following = [split(line) for index, line in filled[:200] if index >= first][:2]
+    if len(following) == 2 and _numbers_the_columns(following[0], following[1]):
+        first += 1
+    columns, preamble = _header(text.head[:first], separator, kinds)
+    kinds += [Kind.SPARSE] * (len(columns) - width)
+    numbers = [index for index, kind in enumerate(kinds) if kind is Kind.NUMBER]
+    if separator != "," or any('"' in line for line in later):
+        rows = [
+            row for index, line in filled if index >= first and len(row := split(line)) == width
+        ]
+    cells = [row[index] for row in rows for index in numbers if is_number(row[index])]
+    dialect = find_dialect(text.source, separator, cells, options)
+    _settle_kinds(columns, kinds, options)
+    return Layout(dialect, first, columns, kinds, preamble)
+
+
+def _kind(cells: tuple[str, ...]) -> Kind:
+    present = [cell for cell in cells if not is_missing(cell)]
+    if not present:
+        return Kind.NUMBER if any(cell.lower() == "nan" for cell in cells) else Kind.SPARSE
+    if 2 * sum(map(is_number, present)) >= len(present):
+        return Kind.NUMBER
+    if 2 * sum(seconds_of_day(cell) is not None for cell in present) > len(present):
+        return Kind.CLOCK
+    return Kind.TEXT if 2 * len(present) > len(cells) else Kind.SPARSE
+
+
+def _settle_kinds(columns: list[Column], kinds: list[Kind], options: ReadOptions) -> None:
+    """A heading or an option knows better than a sample of the rows."""
+    for index, column in enumerate(columns):
+        role = role_of(column.name)
+        if role is Role.CHANNEL:
+            kinds[index] = Kind.NUMBER
+        elif role in (Role.LABEL, Role.SUBJECT, Role.SESSION):
+            kinds[index] = Kind.TEXT
+    if options.label_column not in ("last", "-1"):  # the last may yet turn out to be empty
+        label = find_column(columns, options.label_column)
+        if label is not None:
+            kinds[label] = Kind.TEXT
+
+
+def _is_data(line: str, cells: list[str], kinds: list[Kind]) -> bool:
+    """True for a damaged row too, which must be reported and not pass for a title."""
+    expected = [cell for cell, kind in zip(cells, kinds, strict=False) if kind is Kind.NUMBER]
+    numbers = [is_number(cell) or cell.lower() == "nan" for cell in expected if cell]
+    if COMMENT.match(line) and kinds[:1] != [Kind.TEXT]:
+        return False
+    if len(cells) == len(kinds) and numbers and all(numbers):
+        return True
+    present = [cell for cell in cells if cell]
+    if len(cells) == len(kinds) and numbers and numbers[0] and 2 * sum(numbers) >= len(numbers):
+        return True
+    return 2 * sum(map(is_number, present)) > len(present)
+
+
+def _numbers_the_columns(row: list[str], following: list[str]) -> bool:
+    """Whether a first row such as 0,1,2,3 or time,1,2,3 is a header, as pandas writes one."""
+
+    def counts(cells: list[str], start: int) -> bool:
+        return cells == [str(start + offset) for offset in range(len(cells))]
+
+    numbers = [cell for cell in row if is_number(cell)]
+    below = [cell for cell in following if is_number(cell)]
+    if below and below[0].isdecimal() and len(below[0]) < 9 and counts(below, int(below[0])):
+        return False
+    if len(numbers) < len(below):  # words, or nothing, above some of the numbers
+        return len(numbers) >= 2 and (counts(numbers, 0) or counts(numbers, 1))
+    return (len(numbers) >= 4 and counts(numbers, 0)) or (len(numbers) >= 6 and counts(numbers, 1))
+
+
+def _header(lines: list[str], separator: str, kinds: list[Kind]) -> tuple[list[Column], list[str]]:
+    """The columns, named if a line above the data fits them, and the other lines."""
+    needed = max(index for index, kind in enumerate(kinds) if kind is not Kind.SPARSE) + 1
+    fitting: list[tuple[int, list[str]]] = []
+    for index, line in enumerate(lines):
+        comment = COMMENT.match(line)
+        bare = line[comment.end() :] if comment and not line.startswith("#" + separator) else line
+        cells = Dialect(separator).split(bare)
+        while len(cells) > len(kinds) and not cells[-1]:
+            cells.pop()
+        spare = all(role_of(cell) is Role.EXTRA for cell in cells[len(kinds) :])
+        titled = needed > 2 and sum(map(bool, cells)) == 1 and cells[0]  # a spreadsheet's title
+        if len(cells) >= needed and spare and not titled and re.search(r"\w", bare):
+            fitting.append((index, cells + [""] * (len(kinds) - len(cells))))
+    if not fitting:
+        return [Column() for _ in kinds], lines
+    units = [""] * len(fitting[-1][1])
+    used = {fitting[-1][0]}
+    if len(fitting) > 1 and all(map(_UNIT.fullmatch, fitting[-1][1])):
+        units = [unit.strip("()[]-") for unit in fitting.pop()[1]]
+        used.add(fitting[-1][0])
+    names = fitting[-1][1]
+    units += [""] * len(names)
+    columns = [Column(name, unit=unit) for name, unit in zip(names, units, strict=False)]
+    return columns, [line for index, line in enumerate(lines) if index not in used]
