@@ -60,7 +60,7 @@ def assemble(table: Table, path: Path, name: Name, options: ReadOptions) -> Iter
         unit=units.pop() if len(units) == 1 else "",
         frontend=saved.frontend,
         gain=saved.gain,
-        signal=saved.signal,
+        signal=table.signal or saved.signal,
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),
         details={"format": table.format, **table.details},
@@ -135,7 +135,7 @@ def _rate(
 ) -> float | None:
     """Settle the rate, and note it and the gaps in the table."""
     stated = table.columns[chosen[0]].rate or table.rate
-    found = timing.Rate(float(stated), "its header") if stated and 0 < stated < 1e12 else None
+    found = timing.Rate(float(stated), table.rate_origin) if stated and 0 < stated < 1e12 else None
     if saved.rate is not None:
         if found and not math.isclose(found.hertz, saved.rate, rel_tol=found.tolerance):
             raise MyoflashError(
@@ -185,6 +185,9 @@ def _with_spans(
 ) -> Recording:
     ignored = options.ignored | table.unmarked
     if not cues:
+        origin = "the file's name"
+        if table.label is not None:
+            name, origin = Name(table.label), "the trial"
         if name.label is None:
             return recording
         number = UNNUMBERED if name.repetition is None else name.repetition
@@ -192,7 +195,7 @@ def _with_spans(
         return replace(
             recording,
             spans=() if name.label in ignored else (whole,),
-            notes=(*recording.notes, "label: from the file's name"),
+            notes=(*recording.notes, f"label: from {origin}"),
             details={**recording.details, "named": True},
         )
     if name.repetition is not None and (options.pattern or [name.label] == [c.label for c in cues]):
@@ -205,11 +208,9 @@ def _with_spans(
     if length is None and table.exact_cues:
         length = 0
     spans = trim_cues(cues, recording.samples, recording.rate, length)
-    lost = sum(cue.stop - cue.start for cue in cues) - sum(s.stop - s.start for s in spans)
     notes = recording.notes
-    if lost:
+    if spans != cues:
         how = "found from the signal" if length is None else f"{length} samples after each cue"
-        share = f"{100 * lost / len(recording):.1f}%"
-        notes += (f"reaction time, {how}: {share} left out (--trim none keeps it)",)
+        notes += (f"reaction time left out, {how} (--trim none keeps it)",)
     spans = [span for span in spans if span.label not in ignored]
     return replace(recording, cues=tuple(cues), spans=tuple(spans), notes=notes)

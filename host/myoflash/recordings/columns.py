@@ -48,13 +48,19 @@ def assign_roles(table: Table, source: str, options: ReadOptions, stem: str) -> 
 
 
 def _from_headings(table: Table, options: ReadOptions) -> None:
-    for column in table.columns:
-        if column.role is None:
+    for index, column in enumerate(table.columns):
+        if column.role is None and not _is_index_finger(table, index):
             column.role = role_of(column.name)
         if column.role is Role.LABEL and options.label_column is not None:
             column.role = Role.EXTRA
         if column.role in (Role.TIME, Role.INDEX) and options.time_column == "none":
             column.role = None
+
+
+def _is_index_finger(table: Table, index: int) -> bool:
+    values = table.values[:, index]
+    counts = len(values) < 5 or shapes.is_counter(values) or shapes.is_clock(values)
+    return same_name(table.columns[index].name, "index") and not counts
 
 
 def _from_option(
@@ -159,9 +165,8 @@ def _constant_label(table: Table, stem: str) -> list[int]:
 def _refuse_strangers(table: Table, source: str, options: ReadOptions) -> None:
     """Stop at an unnamed column that behaves unlike the channels beside it."""
     numbers = _undecided_numbers(table)
-    reasons = {}
-    if options.label_column != "none":
-        reasons = dict.fromkeys(_cue_like(table), "holds a few whole numbers in long runs")
+    cues = _cue_like(table) if options.label_column != "none" else []
+    reasons = dict.fromkeys(cues, "holds a few whole numbers in long runs")
     if len(numbers) >= 4:
         steps = {index: shapes.count_step(table.values[:, index]) for index in numbers}
         coarse = [index for index, step in steps.items() if step is not None and step >= 5]
@@ -175,7 +180,8 @@ def _refuse_strangers(table: Table, source: str, options: ReadOptions) -> None:
         raise MyoflashError(
             f"{source}: {table.title(index)} {reason}, so it may not be a channel.",
             f"Leave it out with --channels {ranges(rest)}, or keep it with --channels "
-            f"1-{len(every)}. If it holds the labels, use --label-column {index + 1}.",
+            f"1-{len(every)}."
+            + (f" If it holds the labels, use --label-column {index + 1}." * (index in cues)),
         )
 
 

@@ -136,10 +136,16 @@ def _same_as_before(samples: NDArray[Any]) -> NDArray[np.bool_]:
     return np.concatenate([(later[rows] == earlier[rows]).all(axis=1) for rows in blocks(later)])
 
 
+def _stills(same: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """The start and length of each run of repeated rows."""
+    edges = np.flatnonzero(np.diff(same, prepend=False, append=False))
+    return edges[::2], edges[1::2] - edges[::2]
+
+
 def _repeated(samples: NDArray[Any], live: int, rate: float | None) -> Finding | None:
     same = _same_as_before(samples)
     share = float(same.mean())
-    if share < REPEATED_SHARE or share == 1:
+    if share < REPEATED_SHARE or share == 1 or len(_stills(same)[0]) < 8:
         return None
     # A slow or quiet signal repeats by chance, but then it moves by single steps when it moves.
     moves = np.flatnonzero(~same)[:_EXCERPT]
@@ -158,13 +164,12 @@ def _repeated(samples: NDArray[Any], live: int, rate: float | None) -> Finding |
 def _dropouts(samples: NDArray[Any], rate: float | None) -> Finding | None:
     """Stretches in which a signal that otherwise always moves stands still on every channel."""
     same = _same_as_before(samples)
-    edges = np.flatnonzero(np.diff(same, prepend=False, append=False))
-    starts, lengths = edges[::2], edges[1::2] - edges[::2]
+    starts, lengths = _stills(same)
     long = lengths >= max(20, 0.05 * (rate or 0))
     if not long.any() or lengths[~long].sum() > 0.1 * (len(same) - lengths[long].sum()):
         return None
     message = (
         f"every channel stands still for {int(lengths[long].sum()):,} samples, starting at sample "
-        f"{int(starts[long][0]):,}. That is usually a gap in a wireless link, filled in."
+        f"{int(starts[long][0]):,}. That is usually a gap, filled in."
     )
     return Finding("gaps", None, message)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ def _positive(value: Any) -> bool:
     return type(value) in (int, float) and 0 < value < 1e12
 
 
-_VALID = {
+_VALID: dict[str, Callable[[Any], bool]] = {
     "rate": _positive,
     "channels": lambda value: type(value) is int and value > 0,
     "frontend": lambda value: isinstance(value, str),

@@ -61,14 +61,17 @@ class Table:
     values: NDArray[Any]  # (rows, columns), NaN where a cell is empty; may be overwritten
     columns: list[Column]
     rate: float | None = None  # as the file states it
+    rate_origin: str = "its header"
     lines: NDArray[np.int32] | None = None  # each row's line in the file
     chosen: bool = False  # the format has already applied --channels
+    label: str | None = None  # of the whole table
     cue: Track | None = None  # labels kept outside `values`
     repetitions: NDArray[Any] | None = None
     time: NDArray[Any] | None = None
     exact_cues: bool = False  # the labels already follow the signal, so nothing is trimmed
     unmarked: frozenset[str] = frozenset()  # labels that mean "no label" in this format
     subject: str | None = None
+    signal: str | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     details: dict[str, Any] = field(default_factory=dict)

@@ -33,6 +33,7 @@ class Text:
     count: int  # no fewer than there are lines
     notes: list[str] = field(default_factory=list)
     assumed_encoding: str | None = None
+    workbook: bool = False  # the cells of a sheet, so no separator is worth a note
     head: list[str] = field(init=False)
 
     def __post_init__(self) -> None:

@@ -39,14 +39,11 @@ class Layout:
     between: re.Pattern[str] | None = None  # lines that the format allows among the rows
 
 
-def find_layout(text: Text, options: ReadOptions, *, skip: int = 0) -> Layout:
-    """`skip` lines are known not to be data, though the last of them may be the header."""
+def find_layout(text: Text, options: ReadOptions) -> Layout:
     separator = find_separator(text, options)
     split = Dialect(separator).split
     filled = [
-        (index, line)
-        for index, line in enumerate(text.head)
-        if line.strip(separator + ' \t"') and index >= skip
+        (index, line) for index, line in enumerate(text.head) if line.strip(separator + ' \t"')
     ]
     numeric = [line for _, line in filled if re.search("[0-9]", line)]
     numeric = [line for line in numeric if not COMMENT.match(line)] or numeric

@@ -69,7 +69,8 @@ class _Parser:
             return None
         swap = SWAP_MARKS if dialect.decimal == "," else {}
         seen = {index: _Words() for index in self.words if index < width}
-        converters: dict[int, Callable[[str], Any]] = {i: w.__getitem__ for i, w in seen.items()}
+        converters: dict[int | str, Callable[[str], Any]] = {}
+        converters |= {index: words.__getitem__ for index, words in seen.items()}
         converters |= {i: _clock for i, kind in enumerate(kinds) if kind is Kind.CLOCK}
         separator = None if dialect.separator == " " else dialect.separator.translate(swap)
         try:
@@ -164,7 +165,7 @@ def read_rows(text: Text, layout: Layout, options: ReadOptions, format: str) -> 
         if len(parser.bad_lines) > 1000 and not options.skip_bad_lines:
             break
     table = Table(format, values[:filled], layout.columns, lines=lines[:filled])
-    table.notes += [*text.notes, _describe(layout)]
+    table.notes += [] if text.workbook else [*text.notes, _describe(layout)]
     _report_bad_lines(parser, table, text.source, options)
     for index, words in parser.words.items():
         _finish_words(table, index, list(words), layout, text)

@@ -1,0 +1,76 @@
+"""`myoflash inspect`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from myoflash.cli.output import Json, print_json, print_table, say, warn
+from myoflash.cli.reading import Reading
+
+if TYPE_CHECKING:
+    from myoflash.recordings.inspection import Inspection
+
+_MOST_NOTES = 12
+
+
+def command(
+    data: Annotated[list[Path], typer.Argument(help="Files and folders.", show_default=False)],
+    reading: Reading,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the signals: .png, .svg or .pdf.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Say how recordings are read, and what looks wrong with them.
+
+    Warns of flat or clipped channels, mains hum, repeated rows, a rectified signal, gaps and
+    unbalanced classes. Examples:
+
+    `myoflash inspect OpenBCI-RAW.txt --plot signal.png`
+
+    `myoflash inspect recordings/ --rate 200 --json`
+    """
+    from myoflash.recordings.inspection import inspect
+
+    result = inspect(data, reading.options(), plot=plot)
+    if json:
+        print_json(result.to_json())
+        return
+    _print_summary(result)
+    for problem in result.warnings:
+        others = len(problem.sources) - 1
+        warn(problem.message + (f" Likewise in {others} more." if others > 0 else ""))
+    if plot is not None:
+        say(f"Plotted in {plot}")
+
+
+def _print_summary(result: Inspection) -> None:
+    first, count = result.recordings[0], len(result.recordings)
+    names = ", ".join(f"{n}: {name}" for n, name in enumerate(first.channel_names, 1))
+    facts = {
+        "format": ", ".join(result.formats),
+        "recordings": count,
+        "channels": f"{result.channels}" + (f" ({names})" if names else ""),
+        "unit": first.unit,
+        "samples": f"{result.samples:,}" + (f" ({result.seconds:,.1f} s)" if result.rate else ""),
+        "rate": f"{result.rate:g} Hz" if result.rate else "not stated; give --rate",
+        "subjects": len({recording.subject for recording in result.recordings} - {None}),
+        "sessions": len({recording.session for recording in result.recordings} - {None}),
+        "labels": len(result.labels) or "none",
+    }
+    for name, value in facts.items():
+        if value:
+            say(f"{name:<11} {value}")
+    say("")
+    if result.labels:
+        rows = [(c.label, c.repetitions, f"{c.samples:,}") for c in result.labels]
+        print_table("", ["label", "repetitions", "samples"], rows)
+    if result.notes:
+        say("How it was read:")
+    for note, times in list(result.notes.items())[:_MOST_NOTES]:
+        say(f"  {note}" + (f" [{times} of {count}]" if times < count else ""))
+    if len(result.notes) > _MOST_NOTES:
+        say(f"  and {len(result.notes) - _MOST_NOTES} more notes; --json has them all")
