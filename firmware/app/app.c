@@ -1,0 +1,51 @@
+/* The main loop, the same on every board. */
+#include "button.h"
+#include "live.h"
+#include "port.h"
+#include "recognizer.h"
+#include "requests.h"
+#include "store.h"
+
+#if APP_HAS_MODEL
+#include "on_gesture.h"
+#endif
+
+#define BYTES_PER_TURN 32 /* so that a flood of input cannot starve the classifier */
+
+void app_setup(void) {
+    port_watchdog(PORT_WATCHDOG_USUAL);
+#if APP_CALIBRATION
+    store_load();
+#endif
+#if APP_HAS_MODEL
+    on_gesture_setup();
+    recognizer_setup();
+    recognizer_restart(true);
+#endif
+    button_setup();
+    live_enter(MODE_QUIET, 0);
+    live_poll(); /* starts the front end, so that the first status is a true one */
+    requests_announce();
+}
+
+/* Returns whether anything was received. */
+static bool poll_serial(void) {
+    uint8_t count = 0;
+    for (int16_t byte; count < BYTES_PER_TURN && (byte = port_serial_read()) >= 0; count++) {
+        packet request;
+        if (packet_receive((uint8_t)byte, &request)) {
+            requests_handle(&request);
+            return true;
+        }
+    }
+    return count != 0;
+}
+
+void app_loop(void) {
+    port_watchdog(PORT_WATCHDOG_USUAL);
+    bool busy = poll_serial();
+    busy |= live_poll();
+    button_poll();
+    if (!busy)
+        port_idle();
+}

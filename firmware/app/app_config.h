@@ -1,0 +1,57 @@
+/* What this image holds. myoflash generates myoflash_build.h, which defines:
+ *
+ *   APP_BOARD_NAME, APP_BUILD_ID   reported to the host
+ *   APP_HAS_MODEL                  0 for the recording firmware
+ *   APP_HAS_FRONTEND               0 if frames come only over the serial link
+ *   APP_BAUD
+ *   APP_TX_BYTES, APP_RX_BYTES     the UART's buffers; powers of two
+ *   APP_REQUEST_BYTES              the longest request, with its header and CRC
+ *   APP_QUEUE_FRAMES               frames that can wait for the main loop; a power of two <= 128
+ *   APP_BATCH_FRAMES               raw frames in a packet; a power of two, at most half the queue
+ *   APP_LEVEL_CHANNELS             channels whose levels go in one report
+ *   APP_BUTTON_PIN, APP_LED_PIN    if the board has them */
+#ifndef APP_CONFIG_H
+#define APP_CONFIG_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "myoflash_build.h"
+
+#define APP_ASSERT(name, condition) typedef char assert_##name[(condition) ? 1 : -1]
+
+#if defined(__BYTE_ORDER__) && __BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__
+#error "The protocol sends structs as they lie in memory, and is little-endian."
+#endif
+
+#if APP_HAS_MODEL
+#include "myoflash_model.h"
+#define APP_CHANNELS MF_CHANNELS
+#define APP_RATE_MILLIHZ MF_RATE_MILLIHZ
+#endif
+
+#if APP_HAS_FRONTEND
+#include "../frontends/frontend.h"
+#define APP_SAMPLE_BYTES (MF_FRONTEND_MAX <= 32767 ? 2 : 3)
+#if APP_HAS_MODEL
+APP_ASSERT(model_and_front_end_have_the_same_channels, MF_CHANNELS == MF_FRONTEND_CHANNELS);
+#else
+#define APP_CHANNELS MF_FRONTEND_CHANNELS
+#define APP_RATE_MILLIHZ MF_FRONTEND_RATE_MILLIHZ
+#endif
+#endif
+
+#if APP_HAS_MODEL && MF_CAN_ZERO
+#define APP_ZERO 1
+#else
+#define APP_ZERO 0
+#endif
+
+#if APP_HAS_MODEL && MF_CAN_CALIBRATE && defined(MF_CALIBRATION) && MF_CALIBRATION
+#define APP_CALIBRATION 1
+#else
+#define APP_CALIBRATION 0
+#endif
+
+#endif

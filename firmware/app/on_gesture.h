@@ -1,0 +1,32 @@
+/* The place to act on a gesture: move a servo, set a pin. Write the two functions in a C or
+ * C++ file of your own, and pass it to `myoflash flash --hook FILE`. */
+#ifndef ON_GESTURE_H
+#define ON_GESTURE_H
+
+#include <stdint.h>
+
+#include "../frontends/bus.h"
+#include "myoflash_model.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Called once, first thing at boot. Put your outputs in their safe state. */
+void on_gesture_setup(void);
+
+/* Called from the main loop for each decision on the front end's signal, and never for frames
+ * that a PC sends. `decision->label` indexes mf_labels; confidence and strength run to MF_ONE.
+ *
+ * Also called with the label MF_NO_GESTURE as soon as the last decision stops being true: at a
+ * fault, which `faults` then names (enum fault in protocol.h), and before the board records,
+ * recalibrates or is tested. Go to the safe state then.
+ *
+ * Return within a sample period or so, or frames are lost. After 2 s the watchdog restarts. */
+void on_gesture(const mf_decision *decision, uint8_t faults);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

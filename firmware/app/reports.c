@@ -1,0 +1,101 @@
+#include "reports.h"
+
+#include "packet.h"
+#include "port.h"
+
+#if APP_HAS_FRONTEND
+
+#define HEARTBEAT_US UINT32_C(100000)
+
+/* Reports take the channels in turn, a few each, to spare RAM and the link. */
+static struct {
+    int32_t lowest, highest; /* lowest > highest: no frame since the last report */
+} levels[APP_LEVEL_CHANNELS];
+
+static uint32_t last_sent, longest_busy_us;
+static uint16_t sequence;
+static uint8_t stream, first_channel;
+
+#define FRAMES_BYTES(count) (sizeof(frames_message) + (count) * ACQUISITION_FRAME_BYTES)
+#define REPORT_WIRE_BYTES PACKET_WIRE_BYTES(sizeof(report_message) + sizeof levels)
+
+APP_ASSERT(a_batch_fits_the_uart, PACKET_WIRE_BYTES(FRAMES_BYTES(APP_BATCH_FRAMES)) < APP_TX_BYTES);
+APP_ASSERT(a_report_fits_the_uart, REPORT_WIRE_BYTES < APP_TX_BYTES);
+
+static void begin_interval(void) {
+    for (uint8_t i = 0; i < APP_LEVEL_CHANNELS; i++) {
+        levels[i].lowest = INT32_MAX;
+        levels[i].highest = INT32_MIN;
+    }
+    longest_busy_us = 0;
+    last_sent = port_micros();
+}
+
+static void send(uint8_t type, const packet_piece *pieces) {
+    packet_header header = {type, stream, sequence};
+    packet_send(header, pieces, 2);
+}
+
+void reports_restart(uint8_t number) {
+    stream = number;
+    sequence = 0;
+    first_channel = 0;
+    begin_interval();
+}
+
+bool reports_overdue(void) { return port_micros() - last_sent >= HEARTBEAT_US; }
+
+bool reports_send_frames(const frame_run *run, uint8_t faults) {
+    if (port_serial_room() < PACKET_WIRE_BYTES(FRAMES_BYTES(run->count)))
+        return false;
+    frames_message message = {run->first, faults, mf_frontend_leads_off(),
+                              acquisition.start_result, acquisition.start_detail};
+    packet_piece pieces[] = {{&message, sizeof message},
+                             {run->samples, (uint16_t)(run->count * ACQUISITION_FRAME_BYTES)}};
+    send(PACKET_FRAMES, pieces);
+    sequence++;
+    last_sent = port_micros();
+    return true;
+}
+
+void reports_observe(const uint8_t *samples, uint32_t busy_us) {
+    if (busy_us > longest_busy_us)
+        longest_busy_us = busy_us;
+    for (uint8_t i = 0; i < APP_LEVEL_CHANNELS && first_channel + i < APP_CHANNELS; i++) {
+        const uint8_t *sample = samples + (first_channel + i) * APP_SAMPLE_BYTES;
+        int32_t count = packet_number(sample, APP_SAMPLE_BYTES);
+        if (count < levels[i].lowest)
+            levels[i].lowest = count;
+        if (count > levels[i].highest)
+            levels[i].highest = count;
+    }
+}
+
+void reports_send(const decision_message *output, bool decided, uint8_t faults) {
+    if (port_serial_room() >= REPORT_WIRE_BYTES) {
+        report_message message;
+        message.frames = acquisition.frames;
+        message.lost = acquisition.lost;
+        message.busy_us = longest_busy_us;
+        message.output = *output;
+        message.decided = decided;
+        message.faults = faults;
+        message.leads_off = mf_frontend_leads_off();
+        message.first_channel = first_channel;
+        message.start_result = acquisition.start_result;
+        message.start_detail = acquisition.start_detail;
+        packet_piece pieces[2];
+        pieces[0].data = &message;
+        pieces[0].size = sizeof message;
+        pieces[1].data = levels;
+        pieces[1].size = sizeof levels;
+        send(PACKET_REPORT, pieces);
+        first_channel += APP_LEVEL_CHANNELS;
+        if (first_channel >= APP_CHANNELS)
+            first_channel = 0;
+    }
+    sequence++;
+    begin_interval();
+}
+
+#endif

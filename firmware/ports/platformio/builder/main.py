@@ -1,0 +1,79 @@
+"""A PlatformIO platform that downloads nothing. It takes these options of platformio.ini:
+
+custom_compiler       the name of GCC, such as avr-gcc
+custom_arduino_core   the folder of the Arduino AVR core, with custom_arduino_variant
+custom_upload         the uploader's arguments, one on a line; {hex} and {port} are filled in
+
+The environment variable MYOFLASH_CORE_CACHE may name a folder for the compiled core.
+"""
+
+import os
+import subprocess
+from pathlib import Path
+
+from SCons.Script import AlwaysBuild, Default, DefaultEnvironment
+
+env = DefaultEnvironment()
+prefix = env.GetProjectOption("custom_compiler").removesuffix("gcc")
+
+env.Replace(
+    CC=f"{prefix}gcc",
+    CXX=f"{prefix}g++",
+    LINK=f"{prefix}gcc",
+    AR=f"{prefix}ar",
+    RANLIB=f"{prefix}ranlib",
+    OBJCOPY=f"{prefix}objcopy",
+    PROGNAME="firmware",
+    PROGSUFFIX=".elf",
+)
+env.Append(
+    ASPPFLAGS=["-x", "assembler-with-cpp"],
+    CFLAGS=["-std=gnu99"],
+    CCFLAGS=["-g", "-ffunction-sections", "-fdata-sections"],
+    CXXFLAGS=["-std=gnu++11", "-fno-exceptions", "-fno-rtti", "-fno-threadsafe-statics"],
+    LINKFLAGS=["-Wl,--gc-sections"],
+    LIBS=["m"],
+)
+
+
+def add_arduino_core(root):
+    core = root / "cores" / "arduino"
+    variant = root / "variants" / env.GetProjectOption("custom_arduino_variant")
+    spi = root / "libraries" / "SPI" / "src"
+    headers = [str(core), str(variant), str(spi)]
+    env.Append(
+        CPPDEFINES=[("ARDUINO", 10819), "ARDUINO_ARCH_AVR", ("DECIMAL_DIG", "__DECIMAL_DIG__")],
+        CPPPATH=headers,
+    )
+    library = env.Clone()
+    library.ProcessFlags(env.get("BUILD_FLAGS"))
+    library.Replace(CPPPATH=headers, ASPPFLAGS=["$CCFLAGS", "-x", "assembler-with-cpp"])
+    library.Append(CCFLAGS=["-w"])
+    library.CacheDir(os.environ.get("MYOFLASH_CORE_CACHE"))
+    objects = [
+        library.Object(f"$BUILD_DIR/core/{path.name}.o", str(path))
+        for path in sorted([*core.iterdir(), *spi.iterdir()])
+        if path.suffix in (".c", ".cpp", ".S")
+    ]
+    env.Prepend(LIBS=[library.StaticLibrary("$BUILD_DIR/arduino", objects)])
+    env.ConvertInoToCpp()
+
+
+def upload(target, source, env):
+    """No shell is involved, so a port's name is only ever a name."""
+    lines = env.GetProjectOption("custom_upload", "").strip().splitlines()
+    image = Path(os.path.relpath(source[0].abspath)).as_posix()
+    port = env.get("UPLOAD_PORT", "")
+    return subprocess.call([line.replace("{hex}", image).replace("{port}", port) for line in lines])
+
+
+if env.GetProjectOption("custom_arduino_core", ""):
+    add_arduino_core(Path(env.GetProjectOption("custom_arduino_core")))
+
+image = env.Command(
+    "$BUILD_DIR/firmware.hex",
+    env.BuildProgram(),
+    env.VerboseAction("$OBJCOPY -O ihex -R .eeprom $SOURCE $TARGET", "Building $TARGET"),
+)
+AlwaysBuild(env.Alias("upload", image, env.VerboseAction(upload, "Uploading $SOURCE")))
+Default(image)

@@ -1,0 +1,6 @@
+"""PlatformIO gives build_flags to the compiler only. This gives the linker custom_link_flags."""
+
+from SCons.Script import DefaultEnvironment
+
+env = DefaultEnvironment()
+env.Append(LINKFLAGS=env.GetProjectOption("custom_link_flags", "").split())
