@@ -1,0 +1,1 @@
+"""Firmware, boards, emulators, and the serial link to them."""

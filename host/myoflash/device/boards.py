@@ -1,0 +1,207 @@
+"""Boards. Each is one TOML file: bundled in boards/, or the user's own. See docs/boards.md.
+
+board = load_board("nano")       # or load_board("my_board.toml")
+board.pinout                     # for load_wiring
+"""
+
+from __future__ import annotations
+
+import difflib
+import re
+import tomllib
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from myoflash.device.wiring_pins import Pinout
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike, bundled
+
+# These go into C, platformio.ini and command lines, so they hold nothing that means more there.
+Word = Annotated[str, Field(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.+-]*$")]
+Flag = Annotated[str, Field(pattern=r"^-[A-Za-z0-9_.,=+-]+$")]
+Macro = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]*$")]
+Line = Annotated[str, Field(pattern=r"^[A-Za-z0-9_/{-][A-Za-z0-9_.,:=+/@^~{} -]*$")]
+
+# What the project's tests do with something: run it in an emulator, compile it, or neither.
+Level = Literal["run", "compiled", "generated"]
+
+_CURE = "See docs/boards.md, or compare it with a bundled board's file."
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True)
+
+
+class Cpu(_Table):
+    name: str
+    compiler: Word | None = None  # a GCC that Debian has for this CPU
+    flags: tuple[Flag, ...] = ()
+    optimize: Flag = "-O2"
+
+
+class Stock(_Table):
+    """The board in PlatformIO's registry."""
+
+    platform: Line
+    board: Word
+    framework: Literal["arduino"] | None = None
+    upload_over_serial: bool = False  # False if a probe or a USB bootloader needs no port
+    options: dict[Word, Line] = {}  # further lines of platformio.ini
+
+
+class System(_Table):
+    """How to build and upload with the programs on this computer, downloading nothing."""
+
+    upload: tuple[Line, ...] = Field(min_length=1)  # a command; {hex} and {port} are filled in
+    arduino_variant: Word | None = None
+    clock_hz: int = Field(default=16_000_000, gt=0)
+
+
+class Emulation(_Table):
+    kind: Literal["process", "qemu", "simavr"]
+    machine: Word | None = None  # as QEMU or simavr names it
+    bootloader: Line | None = None  # below the Arduino core's bootloaders/
+    pins: str = Field(default="", pattern=r"^([A-L][0-7])*$")  # port and bit of pin 0, 1, ...
+
+
+class Evidence(_Table):
+    """What the tests do. Nothing here says that anything ran on silicon."""
+
+    firmware: Level = "generated"
+    kernel: Level | None = None  # where it is more than `firmware`
+    frontends: dict[str, Level] = {}  # one that is not listed is only generated
+
+
+class Board(_Table):
+    name: Annotated[Word, Field(max_length=32)]  # the file's
+    title: str
+    ports: tuple[Word, ...] = Field(min_length=1)  # folders of firmware/ports
+    flash_start: int = Field(default=0, ge=0)
+    flash_bytes: int = Field(gt=0)  # that a program may fill
+    ram_bytes: int = Field(gt=0)
+    stack_bytes: int = Field(ge=0)  # RAM that variables must leave free
+    baud: int = Field(ge=1200, le=12_000_000)
+    resets_on_open: bool = False  # opening the port starts a bootloader
+    calibration: bool = False  # it has storage, and may have the RAM, to recalibrate
+    button: str | None = None
+    led: str | None = None
+    defines: dict[Macro, int] = {}
+    cpu: Cpu = Cpu(name="this computer's")
+    stock: Stock | None = None
+    system: System | None = None
+    emulator: Emulation | None = None
+    evidence: Evidence = Evidence()
+    pins: dict[str, Any]
+
+    @cached_property
+    def pinout(self) -> Pinout:
+        return Pinout.from_table(self.name, self.pins)
+
+    @property
+    def emulator_kind(self) -> str | None:
+        return self.emulator.kind if self.emulator else None
+
+    @property
+    def is_native(self) -> bool:
+        return self.emulator_kind == "process"
+
+    @property
+    def is_bare_metal(self) -> bool:
+        return "cortex_m" in self.ports
+
+    @property
+    def simulates_frontends(self) -> bool:
+        """Whether its emulator can replay a recording into a front end. QEMU has no sensors."""
+        return self.emulator_kind in ("process", "simavr")
+
+
+def _bundled_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(bundled("boards").glob("*.toml"))}
+
+
+def boards() -> list[Board]:
+    """The bundled boards: those with an emulator first."""
+    return sorted(map(load_board, _bundled_files()), key=lambda board: board.emulator is None)
+
+
+def load_board(board: Board | PathLike) -> Board:
+    """A bundled board by name, or the board that a TOML file describes."""
+    if isinstance(board, Board):
+        return board
+    path = _locate(str(board))
+    table = _read(path)
+    if "like" in table:
+        table = _merge(_inherited(path, table.pop("like")), table)
+    try:
+        loaded = Board.model_validate({**table, "name": re.sub(r"[^\w.+-]", "_", path.stem)})
+    except ValidationError as error:
+        first = error.errors()[0]
+        key = ".".join(map(str, first["loc"]))
+        raise MyoflashError(f"{path}: {key}: {first['msg']}.", _CURE) from None
+    _check(loaded, path)
+    return loaded
+
+
+def _locate(choice: str) -> Path:
+    known = _bundled_files()
+    if choice.lower() in known:
+        return known[choice.lower()]
+    if choice.endswith(".toml"):
+        return Path(choice)
+    close = difflib.get_close_matches(choice.lower(), known, n=1)
+    hint = f"Did you mean {close[0]}? " if close else ""
+    raise MyoflashError(
+        f"there is no board {choice!r}.",
+        f"{hint}Choose one of {', '.join(known)}, or give a board's .toml file.",
+    )
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise MyoflashError(f"cannot read {path}: {error.strerror}.", "Check the path.") from None
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise MyoflashError(f"{path} is not TOML in UTF-8: {error}.", _CURE) from None
+
+
+def _inherited(path: Path, parent: object) -> dict[str, Any]:
+    known = _bundled_files()
+    if not isinstance(parent, str) or parent not in known:
+        raise MyoflashError(
+            f"{path}: like = {parent!r} is no bundled board.", f"Use one of {', '.join(known)}."
+        )
+    # What was tested on the parent was not tested on this board.
+    return load_board(parent).model_dump(exclude={"evidence"})
+
+
+def _merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for key, value in changes.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        merged[key] = _merge(base[key], value) if both_tables else value
+    return merged
+
+
+def _check(board: Board, path: Path) -> None:
+    def refuse(fault: str) -> MyoflashError:
+        return MyoflashError(f"{path}: {fault}.", _CURE)
+
+    for port in board.ports:
+        if not (bundled("firmware") / "ports" / port).is_dir():
+            raise refuse(f"there is no port {port!r}")
+    digital = board.pinout.digital
+    for key, pin in (("button", board.button), ("led", board.led)):
+        if pin is not None and pin not in digital:
+            raise refuse(f"{key} = {pin!r} is not under [pins.digital]")
+        if pin is not None and pin not in board.pinout.reserved:
+            raise refuse(f"{key} = {pin!r} is not under [pins.reserved]")
+    if not (board.is_native or board.stock or board.system):
+        raise refuse("it has neither [stock] nor [system], so nothing can build it")
+    if board.system and not board.cpu.compiler:
+        raise refuse("[system] needs cpu.compiler")
+    if board.emulator and not board.is_native and not (board.emulator.machine and board.system):
+        raise refuse("[emulator] needs a machine, and [system]")

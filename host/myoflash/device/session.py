@@ -1,0 +1,157 @@
+"""A connected board, real or emulated.
+
+with connect(port="/dev/ttyUSB0") as session:  # with no port: the only one there is
+    print(session.link.info)
+
+with connect("native", emulate=True, frontend="ads1298", replay=counts) as session:
+    for block in session.link.frames(): ...    # from counts[0], over and over
+    session.emulator.play(other_counts)
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.device import building, emulators
+from myoflash.device.boards import Board, boards, load_board
+from myoflash.device.building import Image
+from myoflash.device.emulators import Emulator
+from myoflash.device.firmware import plan
+from myoflash.device.link import PATIENCE_SECONDS, Link, LinkLost
+from myoflash.device.serial_ports import find_port, open_port
+from myoflash.device.wiring import Wiring
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike
+
+if TYPE_CHECKING:
+    from myoflash.model import Model
+
+BOOTLOADER_SECONDS = 2.5  # an Arduino's bootloader, after opening its port has reset it
+EMULATOR_PATIENCE_SECONDS = 60.0  # the PC may be busy
+
+
+@dataclass(frozen=True)
+class Session:
+    link: Link
+    emulator: Emulator | None = None  # None for a real board
+
+
+def check_target(board: Board | None, port: str | None, emulate: bool) -> bool:
+    """Check --board, --port and --emulate together. Returns whether to emulate."""
+    if emulate and port:
+        raise MyoflashError("--port and --emulate exclude each other.", "Give one of them.")
+    if board and (emulate or (board.is_native and not port)):
+        emulators.check_can_emulate(board)
+        return True
+    return emulate
+
+
+def open_link(
+    port: str | None,
+    board: Board | None = None,
+    baud: int | None = None,
+    *,
+    patience: float = PATIENCE_SECONDS,
+) -> Link:
+    """Connect to a real board. Knowing neither `board` nor `baud`, try every board's speed."""
+    name = port or find_port()
+    bauds = [baud or board.baud] if board else [baud] if baud else []
+    bauds = bauds or sorted({each.baud for each in boards() if not each.is_native})
+    resets = board is None or board.resets_on_open
+    return Link(
+        open_port(name, bauds[0]),
+        name,
+        bauds=bauds,
+        boot_seconds=BOOTLOADER_SECONDS if resets else 0,
+        patience=patience,
+    )
+
+
+@contextmanager
+def emulated(
+    image: Image, *, fast: bool = True, upload: bool = False, replay: NDArray[Any] | None = None
+) -> Iterator[Session]:
+    """Run an image that is already built, and connect to it. See `emulators.emulate`."""
+    board = image.firmware.board
+    with emulators.emulate(image, fast=fast, upload=upload, replay=replay) as emulator:
+        port = open_port(emulator.port, 115_200)  # a pty has no speed
+        try:
+            with Link(
+                port, f"the emulated {board.name}", patience=EMULATOR_PATIENCE_SECONDS
+            ) as link:
+                yield Session(link, emulator)
+        except LinkLost as error:
+            if emulator.running or not emulator.log.strip():
+                raise
+            raise LinkLost(
+                f"the emulator of {board.name} has stopped: {emulator.log.strip()[-2000:]}",
+                "See `myoflash doctor`.",
+            ) from error
+
+
+@contextmanager
+def connect(
+    board: Board | PathLike | None = None,
+    *,
+    port: str | None = None,
+    baud: int | None = None,
+    emulate: bool = False,
+    model: Model | PathLike | None = None,
+    frontend: Wiring | PathLike | None = None,
+    replay: NDArray[Any] | None = None,
+    fast: bool = False,
+) -> Iterator[Session]:
+    """Connect to the firmware that a real board already runs, or build and start an emulated one.
+
+    The arguments after `emulate` are for an emulated board, which is `native` unless named. It
+    runs `model`, or with none the recording firmware. `frontend` is a name, a settings file or a
+    loaded Wiring. `replay` is (frames, channels) of the converter's counts, as for
+    `Emulator.play`. With `fast`, time runs as quickly as the frames are taken, and none is lost.
+    """
+    chosen = load_board(board or "native") if board or emulate else None
+    if not check_target(chosen, port, emulate):
+        with open_link(port, chosen, baud) as link:
+            yield Session(link)
+        return
+    assert chosen
+    if frontend is not None and not chosen.simulates_frontends:
+        raise MyoflashError(
+            f"QEMU has no sensors, so nothing can be replayed into {chosen.name}.",
+            "Use --board native, mega2560 or nano.",
+        )
+    image = building.build(plan(model, chosen, frontend=frontend, baud=baud, emulated=True))
+    with emulated(image, fast=fast, replay=replay) as session:
+        yield session
+
+
+def fit_to_converter(
+    recordings: Sequence[NDArray[Any]], wiring: Wiring, *, keep_scale: bool = False
+) -> list[NDArray[np.int32]]:
+    """Bring recordings from other hardware into a front end's range, all by the same rule.
+
+    Whole numbers that fit are left as they are. Others are centred, and scaled to three quarters
+    of the range if they are fractions or span more than that. With `keep_scale`, for a model that
+    was trained on these counts, they are centred and clipped instead; its high-pass filter takes
+    the offset away again.
+    """
+    low, high = wiring.full_scale
+    values = np.concatenate(recordings).astype(np.float64)
+    whole = bool(np.all(values == np.rint(values)))
+    least, most = values.min(), values.max()
+    scale, offset = 1.0, 0.0
+    if not (whole and low <= least and most <= high):
+        room = 0.75 * (high - low)
+        if not keep_scale and most > least and (not whole or most - least > room):
+            scale = room / (most - least)
+        centre = np.median(values) if keep_scale else (least + most) / 2
+        offset = round((low + high + 1) / 2 - centre * scale)
+    return [
+        np.clip(np.rint(each.astype(np.float64) * scale + offset), low, high).astype(np.int32)
+        for each in recordings
+    ]

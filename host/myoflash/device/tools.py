@@ -1,0 +1,111 @@
+"""The programs that a board needs on this computer, and how to get those that are missing."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import shutil
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from myoflash.device.boards import Board, load_board
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike
+
+_DEBIAN_PACKAGES = {
+    "arm-none-eabi-gcc": "gcc-arm-none-eabi libnewlib-arm-none-eabi",
+    "avr-gcc": "gcc-avr avr-libc",
+    "riscv64-unknown-elf-gcc": "gcc-riscv64-unknown-elf",
+    "xtensa-lx106-elf-gcc": "gcc-xtensa-lx106",
+}
+_PREFIXES = ("/usr", "/usr/local", "/opt/homebrew")
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    path: str | None  # None if it is missing
+    packages: str  # of Debian and Ubuntu, that bring it
+
+
+def program(name: str) -> Tool:
+    return Tool(name, shutil.which(name), _DEBIAN_PACKAGES.get(name, name))
+
+
+def host_compiler_command() -> list[str] | None:
+    """A C compiler for this computer: $CC, or one of the usual ones."""
+    choices = [shlex.split(os.environ["CC"])] if os.environ.get("CC") else None
+    for command in choices or [["cc"], ["gcc"], ["clang"]]:
+        if command and shutil.which(command[0]):
+            return command
+    return None
+
+
+def host_compiler() -> Tool:
+    command = host_compiler_command()
+    return Tool("a C compiler", shutil.which(command[0]) if command else None, "gcc g++")
+
+
+def _folder(name: str, places: Iterable[str], proof: str, packages: str) -> Tool:
+    return Tool(name, next((at for at in places if Path(at, proof).is_file()), None), packages)
+
+
+def arduino_core() -> Tool:
+    """MYOFLASH_ARDUINO_CORE names a core that is not in the usual place."""
+    chosen = os.environ.get("MYOFLASH_ARDUINO_CORE")
+    usual = [f"{prefix}/share/arduino/hardware/arduino/avr" for prefix in _PREFIXES]
+    places = [str(Path(chosen).absolute())] if chosen else usual
+    return _folder("the Arduino AVR core", places, "cores/arduino/Arduino.h", "arduino-core-avr")
+
+
+def simavr_library() -> Tool:
+    """Its path is the prefix that holds include/simavr and lib."""
+    return _folder("libsimavr", _PREFIXES, "include/simavr/sim_avr.h", "libsimavr-dev libelf-dev")
+
+
+def build_tools(board: Board) -> list[Tool]:
+    """What building needs when nothing is downloaded. Empty if the board cannot be built so."""
+    if board.is_native:
+        return [host_compiler()]
+    if not board.system:
+        return []
+    return [program(str(board.cpu.compiler))] + (
+        [arduino_core()] if board.system.arduino_variant else []
+    )
+
+
+def upload_tools(board: Board) -> list[Tool]:
+    return [program(board.system.upload[0])] if board.system else []
+
+
+def emulation_tools(board: Board) -> list[Tool]:
+    """All that --emulate needs, building included."""
+    if board.emulator_kind == "qemu":
+        return [*build_tools(board), program("qemu-system-arm")]
+    if board.emulator_kind == "simavr":
+        return [*build_tools(board), *upload_tools(board), simavr_library(), host_compiler()]
+    return build_tools(board) if board.emulator else []
+
+
+def missing(tools: Iterable[Tool]) -> list[Tool]:
+    return [tool for tool in tools if tool.path is None]
+
+
+def missing_for_emulation(board: Board | PathLike) -> list[Tool]:
+    """The tools that `--board BOARD --emulate` lacks here. See `how_to_get`."""
+    return missing(emulation_tools(load_board(board)))
+
+
+def how_to_get(tools: Iterable[Tool]) -> str:
+    packages = dict.fromkeys(name for tool in tools for name in tool.packages.split())
+    return f"On Debian or Ubuntu: sudo apt-get install {' '.join(packages)}"
+
+
+def require(tools: Iterable[Tool], purpose: str) -> None:
+    if lacking := missing(tools):
+        names = " and ".join(tool.name for tool in lacking)
+        verb = "is" if len(lacking) == 1 else "are"
+        raise MyoflashError(
+            f"{purpose} needs {names}, which {verb} not installed.", how_to_get(lacking)
+        )
