@@ -1,4 +1,4 @@
-/* Written from Microchip DS21298, sections 1, 5 and 6.2. */
+/* Follows Microchip DS21298. */
 #include "mcp3208_model.h"
 
 #include <string.h>

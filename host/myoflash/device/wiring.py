@@ -26,7 +26,9 @@ from myoflash.device.frontends import known_frontends
 from myoflash.device.frontends.base import Frontend, Macros
 from myoflash.device.wiring_file import (
     HELD,
+    NO_WISHES,
     Choices,
+    Wishes,
     read_choices,
     resolve_pins,
     resolve_settings,
@@ -44,6 +46,7 @@ __all__ = [
     "Pin",
     "Pinout",
     "Wiring",
+    "Wishes",
     "check_model",
     "explain_start_failure",
     "known_frontends",
@@ -145,29 +148,30 @@ class Wiring:
         return macros
 
 
-def load_wiring(choice: PathLike, pinout: Pinout, *, model: Model | None = None) -> Wiring:
+def load_wiring(
+    choice: PathLike, pinout: Pinout, *, model: Model | None = None, wishes: Wishes = NO_WISHES
+) -> Wiring:
     """Check a settings file, or take the defaults of the front end that `choice` names.
 
     With `model`, a rate, channel count, gain or signal that the user left unset is the model's,
-    and a model that disagrees with the rest is refused.
+    and a model that disagrees with the rest is refused. Without one, `wishes` fill those in.
     """
     choices = read_choices(choice)
-    wiring = _resolve(choices, pinout, _wishes(model, choices.frontend) if model else {})
+    wiring = _resolve(choices, pinout, _wishes(model, choices.frontend) if model else wishes)
     if model:
         check_model(wiring, model)
     return wiring
 
 
-def _wishes(model: Model, frontend: Frontend) -> dict[str, object]:
+def _wishes(model: Model, frontend: Frontend) -> Wishes:
     if model.signal.frontend not in (None, frontend.name):
         raise _other_frontend(model, frontend.name)
-    wishes = {"rate": model.rate, "channels": model.channels, "gain": model.signal.gain}
-    return {key: value for key, value in wishes.items() if value is not None} | {
-        "signal": model.signal.kind
-    }
+    kind = "emg" if model.signal.kind == "emg" else "fmg"  # with any force channel, 0 is no rail
+    values = {"rate": model.rate, "channels": model.channels, "gain": model.signal.gain}
+    return Wishes("the model was trained with", values | {"signal": kind})
 
 
-def _resolve(choices: Choices, pinout: Pinout, wishes: Mapping[str, object]) -> Wiring:
+def _resolve(choices: Choices, pinout: Pinout, wishes: Wishes) -> Wiring:
     settings = resolve_settings(choices, pinout, wishes)
     pins = resolve_pins(choices, pinout, settings)
     wiring = Wiring(choices.frontend, pinout, choices.source, settings, pins)

@@ -34,6 +34,17 @@ class Choices:
     pins: Mapping[str, object]
 
 
+@dataclass(frozen=True)
+class Wishes:
+    """Values for the settings that the user left unset. None is no wish."""
+
+    whose: str  # begins the sentence that refuses one: "the model was trained with"
+    values: Mapping[str, object]
+
+
+NO_WISHES = Wishes("", {})
+
+
 def read_choices(choice: PathLike) -> Choices:
     """`choice` is a front end's name, or a settings file."""
     frontends = known_frontends()
@@ -105,10 +116,9 @@ def _shown(value: object) -> str:
     return json.dumps(value, default=str, ensure_ascii=False)
 
 
-def resolve_settings(
-    choices: Choices, pinout: Pinout, wishes: Mapping[str, object]
-) -> dict[str, Any]:
-    """Every setting: the user's, else the model's wish, else the default."""
+def resolve_settings(choices: Choices, pinout: Pinout, wishes: Wishes) -> dict[str, Any]:
+    """Every setting: the user's, else what is wished, else the default."""
+    wished = {key: value for key, value in wishes.values.items() if value is not None}
     frontend = choices.frontend
     values: dict[str, Any] = {}
     for setting in frontend.settings:
@@ -122,16 +132,16 @@ def resolve_settings(
                     f"for {frontend.name}.",
                     f"Use {setting.allowed}.",
                 )
-        elif key in wishes:
-            values[key] = setting.accept(wishes[key])
+        elif key in wished:
+            values[key] = setting.accept(wished[key])
             if values[key] is None:
                 raise MyoflashError(
-                    f"the model was trained with {key} = {_shown(wishes[key])}, but "
+                    f"{wishes.whose} {key} = {_shown(wished[key])}, but "
                     f"{frontend.name} takes {setting.allowed}.",
-                    f"Record with {frontend.name} and train again, or use another front end.",
+                    f"Use another front end, or data that was recorded with {frontend.name}.",
                 )
     if "channels" not in choices.settings:
-        _count_channels(choices, pinout, values, wished="channels" in wishes)
+        _count_channels(choices, pinout, values, wished="channels" in wished)
     return values
 
 
@@ -142,7 +152,7 @@ def _count_channels(choices: Choices, pinout: Pinout, values: dict[str, Any], wi
             listed = choices.pins.get(role.key)
             if isinstance(listed, list) and listed:
                 counted = Choices(choices.source, choices.frontend, {"channels": len(listed)}, {})
-                values["channels"] = resolve_settings(counted, pinout, {})["channels"]
+                values["channels"] = resolve_settings(counted, pinout, NO_WISHES)["channels"]
             elif not wished:
                 values["channels"] = max(1, min(values["channels"], len(_default(role, pinout))))
 

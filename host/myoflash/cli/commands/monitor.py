@@ -1,0 +1,103 @@
+"""myoflash monitor"""
+
+from __future__ import annotations
+
+from contextlib import closing, suppress
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from myoflash.cli import output
+from myoflash.cli.live_options import Connection
+from myoflash.cli.reading import Reading
+from myoflash.errors import MyoflashError
+
+if TYPE_CHECKING:
+    from myoflash.device.monitor import Update
+
+
+@dataclass
+class Summary:
+    seconds: float = 0.0
+    count: int = 0  # decisions
+    gestures: dict[str, int] = field(default_factory=dict)  # decisions for each
+    lost: int = 0
+    missed: int = 0
+    resets: int = 0
+    faults: list[str] = field(default_factory=list)  # all that occurred
+    processing_us: int = 0  # the longest
+
+    def add(self, update: Update) -> None:
+        self.seconds, self.resets = update.seconds, update.resets
+        self.lost, self.missed = update.lost, update.missed
+        self.count += update.decided
+        if update.decided and update.gesture is not None:
+            self.gestures[update.gesture] = self.gestures.get(update.gesture, 0) + 1
+        self.faults = sorted({*self.faults, *update.faults})
+        self.processing_us = max(self.processing_us, update.processing_us)
+
+
+def command(
+    connection: Connection,
+    reading: Reading,
+    model: Annotated[
+        Path | None, typer.Argument(help="The model on the board, for the gestures' names.")
+    ] = None,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="Stop after this much signal.")
+    ] = None,
+    fast: Annotated[
+        bool, typer.Option("--fast", help="Replay as quickly as possible, not in real time.")
+    ] = False,
+    json_lines: Annotated[
+        bool, typer.Option("--json-lines", help="Print each update as a line of JSON.")
+    ] = False,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print only a summary at the end, as one JSON object.")
+    ] = False,
+) -> None:
+    """Watch a board live: the gesture, its confidence, channel levels, faults and lost samples.
+
+    It runs until you press q or Ctrl-C, or until the replay has ended.
+
+    ```
+    myoflash monitor --emulate                  # no hardware, no model: the demo
+    myoflash monitor model.json                 # the board that is plugged in
+    myoflash monitor model.json --json-lines | my-program
+    myoflash monitor model.json --emulate --board nano --replay my-arm
+    ```
+    """
+    from myoflash.cli import monitor_view
+    from myoflash.device.monitor import monitor
+
+    if as_json and json_lines:
+        raise MyoflashError("--json and --json-lines exclude each other.", "Give one of them.")
+    updates = monitor(
+        model,
+        seconds=seconds,
+        options=reading.options(),
+        fast=fast,
+        warn=output.warn,
+        **asdict(connection),
+    )
+    for_people = monitor_view.on_screen if output.out.is_terminal else monitor_view.as_lines
+    view = monitor_view.as_json_lines if json_lines else for_people
+    summary = Summary()
+    with (
+        suppress(KeyboardInterrupt),
+        closing(updates),
+        closing(updates if as_json else view(updates)) as shown,
+    ):
+        for update in shown:
+            summary.add(update)
+
+    if as_json:
+        output.print_json(asdict(summary))
+    elif not json_lines:
+        output.say(
+            f"{summary.count:,} decisions in {summary.seconds:.1f} s; {summary.lost:,} samples "
+            f"lost; processing took at most {summary.processing_us:,} us; "
+            f"faults: {', '.join(summary.faults) or 'none'}."
+        )

@@ -1,0 +1,92 @@
+"""The three ways in which `monitor` shows updates. Each passes them on."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Generator, Iterator
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+
+from myoflash.cli import live_view, output
+from myoflash.cli.keys import key_presses
+from myoflash.cli.live_view import bar, text
+from myoflash.device.monitor import Update
+
+STALE_SECONDS = 0.6
+
+
+def _output(update: Update) -> str:
+    if update.info.model_hash is None:
+        return "no model on the board"
+    return "no gesture" if update.gesture is None else update.gesture
+
+
+def as_json_lines(updates: Iterator[Update]) -> Generator[Update, None, None]:
+    for update in updates:
+        output.print_json(update.to_json())
+        yield update
+
+
+def as_lines(updates: Iterator[Update]) -> Generator[Update, None, None]:
+    """A line whenever the gesture or a fault changes."""
+    shown = None
+    for update in updates:
+        if (update.gesture, update.problem) != shown:
+            shown = (update.gesture, update.problem)
+            detail = update.problem if update.gesture is None else f"{update.confidence:.0%}"
+            output.say(f"{update.seconds:8.2f} s  {_output(update)}  {detail}".rstrip())
+        yield update
+
+
+def on_screen(updates: Iterator[Update]) -> Generator[Update, None, None]:
+    first = next(updates, None)  # the build before it has a progress bar
+    if first is None:
+        return
+    view = Screen(first)
+    with key_presses() as next_key, live_view.screen(output.out, view.render):
+        yield first
+        for update in updates:
+            view.show(update)
+            yield update
+            if next_key().lower() == "q":
+                return
+
+
+class Screen:
+    def __init__(self, update: Update) -> None:
+        self._levels = live_view.Levels()
+        self._longest_us = 0
+        self.show(update)
+
+    def show(self, update: Update) -> None:
+        self._update = update
+        self._heard = time.monotonic()
+        self._longest_us = max(self._longest_us, update.processing_us)
+
+    def render(self) -> RenderableType:
+        update = self._update
+        silent = time.monotonic() - self._heard > STALE_SECONDS
+        problem = "the board is silent" if silent else update.problem
+        acting = update.gesture is not None and not silent
+        headline = "no gesture" if silent else _output(update)
+        style = "bold reverse " + ("green" if acting else "red" if problem else "white")
+
+        facts = Table.grid(padding=(0, 2))
+        facts.add_row("gesture", text(f" {headline} ", style))
+        for name, share in (("confidence", update.confidence), ("strength", update.strength)):
+            share = 0.0 if silent else share
+            facts.add_row(name, bar(share, "green", 30) + text(f" {share:.0%}"))
+        if update.replayed is not None:
+            facts.add_row("replaying", text(update.replayed))
+        facts.add_row("faults", text(problem or "none", "bold red" if problem else ""))
+        losses = f"{update.lost} samples, {update.missed} updates, {update.resets} resets"
+        facts.add_row("lost", text(losses, "red" if update.lost or update.resets else ""))
+        facts.add_row("processing", f"{update.processing_us} us, at most {self._longest_us} us")
+        return Group(
+            facts,
+            "",
+            self._levels.render(update.levels, update.leads_off, update.info),
+            "",
+            text(f"{live_view.describe(update.info)}; {update.seconds:.1f} s   q: quit", "dim"),
+        )
