@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+import logging
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
 import typer
 
-from myoflash.recordings.options import ReadOptions
+from myoflash.cli.output import warn
+from myoflash.recordings.options import LOGGER, ReadOptions
+
+
+class _Warnings(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+_WARNINGS = _Warnings()
 
 
 def _option(name: str, metavar: str | None, text: str) -> Any:
@@ -80,4 +90,6 @@ class Reading:
     ] = None
 
     def options(self) -> ReadOptions:
+        """The options for `read` and `load`, whose warnings are shown from now on."""
+        logging.getLogger(LOGGER).addHandler(_WARNINGS)
         return ReadOptions(**asdict(self))

@@ -15,7 +15,7 @@ from myoflash.errors import MyoflashError
 from myoflash.recordings import sidecar, timing
 from myoflash.recordings.channels import choose_channels, gather
 from myoflash.recordings.columns import assign_roles, having, ranges
-from myoflash.recordings.cues import UNNUMBERED, cut_cues, trim_cues
+from myoflash.recordings.cues import UNNUMBERED, cut_cues, fleeting_labels, trim_cues
 from myoflash.recordings.headings import role_of, time_unit_of, unit_of
 from myoflash.recordings.naming import Name
 from myoflash.recordings.options import ReadOptions
@@ -23,6 +23,7 @@ from myoflash.recordings.recording import Recording, Span
 from myoflash.recordings.shapes import changes
 from myoflash.recordings.table import Role, Table, Track, blocks, listing
 
+_USUAL_CHANNELS = 16
 _LARGEST_VALUE = 1e30  # beyond any sensor; squares and sums of such values overflow
 
 
@@ -31,9 +32,13 @@ def assemble(table: Table, path: Path, name: Name, options: ReadOptions) -> Iter
     source = str(path)
     if table.values.size == 0:
         raise MyoflashError(f"{source} holds no samples.", "Record it again, or remove it.")
-    assign_roles(table, source, options, path.stem)
+    assign_roles(table, source, options, name)
     chosen = choose_channels(table.columns, None if table.chosen else options.channels, source)
     _note_columns(table, chosen)
+    if len(chosen) > len(table.values) and len(chosen) > _USUAL_CHANNELS:
+        table.warnings.append(
+            f"{source} has more channels than samples. If each row is a channel, add --transpose."
+        )
     saved = sidecar.read_sidecar(path.parent)
     keep = _finite_rows(table, chosen, source, options)
     rate = _rate(table, chosen, saved, keep, source, options)
@@ -42,7 +47,8 @@ def assemble(table: Table, path: Path, name: Name, options: ReadOptions) -> Iter
         track = given or next((table.track(index) for index in having(table, role)), None)
         return track if track is None or keep is None else Track(track.values[keep], track.words)
 
-    labels = beside(Role.LABEL, table.cue) if options.label_column != "none" else None
+    by_name = name.by_pattern and name.label is not None and options.label_column is None
+    labels = None if by_name or options.label_column == "none" else beside(Role.LABEL, table.cue)
     counted = None if table.repetitions is None else Track(table.repetitions)
     repetitions, subjects, sessions = (
         beside(Role.REPETITION, counted),
@@ -198,7 +204,7 @@ def _with_spans(
             notes=(*recording.notes, f"label: from {origin}"),
             details={**recording.details, "named": True},
         )
-    if name.repetition is not None and (options.pattern or [name.label] == [c.label for c in cues]):
+    if name.repetition is not None and (name.by_pattern or [name.label] == [c.label for c in cues]):
         cues = [replace(cue, repetition=name.repetition) for cue in cues]
     elif len({cue.label for cue in cues if cue.repetition == 0}) == 1 and any(
         cue.repetition > 0 for cue in cues
@@ -213,4 +219,5 @@ def _with_spans(
         how = "found from the signal" if length is None else f"{length} samples after each cue"
         notes += (f"reaction time left out, {how} (--trim none keeps it)",)
     spans = [span for span in spans if span.label not in ignored]
-    return replace(recording, cues=tuple(cues), spans=tuple(spans), notes=notes)
+    warnings = (*recording.warnings, *fleeting_labels(spans, recording.source))
+    return replace(recording, cues=tuple(cues), spans=tuple(spans), notes=notes, warnings=warnings)

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from myoflash.errors import MyoflashError
 from myoflash.recordings import shapes
 from myoflash.recordings.headings import role_of, same_name
+from myoflash.recordings.naming import Name
 from myoflash.recordings.options import ReadOptions
 from myoflash.recordings.table import Column, Role, Table, listing
 
@@ -27,7 +30,7 @@ def having(table: Table, *roles: Role | None) -> list[int]:
     return [index for index, column in enumerate(table.columns) if column.role in roles]
 
 
-def assign_roles(table: Table, source: str, options: ReadOptions, stem: str) -> None:
+def assign_roles(table: Table, source: str, options: ReadOptions, name: Name) -> None:
     """Give every column a role, or refuse where that would be a guess between two readings."""
     _from_headings(table, options)
     if table.time is None:
@@ -37,10 +40,8 @@ def assign_roles(table: Table, source: str, options: ReadOptions, stem: str) -> 
     if options.time_column != "none":
         _find_clocks(table)
     if options.label_column is None and table.cue is None:
-        _find_labels(table, source, stem)
-    for column in table.columns:
-        if column.role is None and column.words is not None:
-            column.role = Role.EXTRA
+        _find_labels(table, source, name)
+    _set_text_aside(table, source)
     if options.channels is None and not table.chosen:
         _refuse_strangers(table, source, options)
     for index in having(table, None):
@@ -81,6 +82,21 @@ def _from_option(
     table.columns[index].role = role
 
 
+def _set_text_aside(table: Table, source: str) -> None:
+    """Text is no channel and no clock. Warn where it looks like numbers written strangely."""
+    for index in having(table, None, Role.TIME):
+        column = table.columns[index]
+        if column.words is None:
+            continue
+        column.role = column.role or Role.EXTRA
+        numeric = [word for word in column.words if any(map(str.isdigit, word))]
+        if len(numeric) > shapes.MIN_ROWS:
+            table.warnings.append(
+                f"{source}: {table.title(index)} was left out, because {numeric[0]!r} is neither "
+                "a plain number nor a time."
+            )
+
+
 def _undecided_numbers(table: Table) -> list[int]:
     return [index for index in having(table, None) if table.columns[index].words is None]
 
@@ -118,7 +134,7 @@ def _cue_like(table: Table) -> list[int]:
     return [index for index in _undecided_numbers(table) if shapes.is_cue(table.values[:, index])]
 
 
-def _find_labels(table: Table, source: str, stem: str) -> None:
+def _find_labels(table: Table, source: str, name: Name) -> None:
     named = having(table, Role.LABEL)
     text = [index for index in having(table, None) if table.columns[index].words is not None]
     varied = [index for index in text if len(table.columns[index].words or ()) > 1]
@@ -130,7 +146,15 @@ def _find_labels(table: Table, source: str, stem: str) -> None:
             f"Choose one, as in --label-column {candidates[-1] + 1}, or use --label-column none.",
         )
     if not candidates:
-        candidates = _constant_label(table, stem)
+        candidates = _constant_label(table, Path(source).stem)
+    elif candidates == text and not (named or varied) and name.label and not name.by_pattern:
+        word = table.track(text[0]).text(0)
+        if word != name.label:
+            raise MyoflashError(
+                f"{source} is labelled {name.label!r} by its name, but {word!r} by "
+                f"{table.title(text[0])}.",
+                f"Use --label-column {text[0] + 1} for the column, or --label-column none.",
+            )
     for index in candidates:
         table.columns[index].role = Role.LABEL
         if not named and table.columns[index].words is None:
@@ -166,7 +190,13 @@ def _refuse_strangers(table: Table, source: str, options: ReadOptions) -> None:
     """Stop at an unnamed column that behaves unlike the channels beside it."""
     numbers = _undecided_numbers(table)
     cues = _cue_like(table) if options.label_column != "none" else []
-    reasons = dict.fromkeys(cues, "holds a few whole numbers in long runs")
+    reasons = dict.fromkeys(_outer(table, cues), "holds a few whole numbers in long runs")
+    table.warnings += [
+        f"{source}: {table.title(index)} was read as a channel, though it holds a few whole "
+        f"numbers in long runs. If they are labels, use --label-column {index + 1}."
+        for index in cues
+        if index not in reasons
+    ]
     if len(numbers) >= 4:
         steps = {index: shapes.count_step(table.values[:, index]) for index in numbers}
         coarse = [index for index, step in steps.items() if step is not None and step >= 5]

@@ -13,7 +13,7 @@ from myoflash.errors import MyoflashError
 from myoflash.recordings.reaction import transition
 from myoflash.recordings.recording import Span
 from myoflash.recordings.shapes import changes
-from myoflash.recordings.table import Track
+from myoflash.recordings.table import Track, listing
 
 UNNUMBERED = -1  # the repetition of a span until repetitions.py has seen all the files
 _STRAY = 0.1  # a last cue this much shorter than the usual one was cut off
@@ -27,6 +27,11 @@ def cut_cues(labels: Track, repetitions: NDArray[Any] | None, source: str) -> li
         raise MyoflashError(
             f"{source} has {distinct:,} different labels, but the limit is {limits.MAX_CLASSES}.",
             "Choose the right column with --label-column, or use --label-column none.",
+        )
+    if len(edges) > max(100, len(labels.values) // 3):
+        raise MyoflashError(
+            f"{source}: the label changes {len(edges):,} times in {len(labels.values):,} rows.",
+            "Give samples in the order of time, not shuffled rows; or another --label-column.",
         )
     if repetitions is not None:
         edges = np.union1d(edges, changes(repetitions))
@@ -43,6 +48,18 @@ def cut_cues(labels: Track, repetitions: NDArray[Any] | None, source: str) -> li
         elif label:
             cues.append(Span(start, stop, label, number))
     return cues
+
+
+def fleeting_labels(spans: list[Span], source: str) -> list[str]:
+    """A warning for labels that never last a window: slips of the keyboard, or event markers."""
+    lasting = {span.label for span in spans if span.stop - span.start >= limits.MIN_WINDOW}
+    fleeting = dict.fromkeys(repr(span.label) for span in spans if span.label not in lasting)
+    if not fleeting:
+        return []
+    return [
+        f"{source}: no run of {listing(fleeting)} lasts {limits.MIN_WINDOW} rows. "
+        "A label must stand, spelt alike, on every row of its gesture."
+    ]
 
 
 def trim_cues(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections import Counter, defaultdict
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -131,7 +132,14 @@ def _label_problems(recordings: list[Recording], labels: tuple[LabelCount, ...])
     if unlabelled := tuple(recording.source for recording in recordings if not recording.spans):
         message = f"{unlabelled[0]} has no labels, so training would refuse it."
         problems.append(Problem("unlabelled", None, message, unlabelled))
-    fewest, *_, most = sorted(labels * 2, key=lambda count: count.samples)
+    spellings: dict[str, str] = {}
+    for count in labels:
+        plain = unicodedata.normalize("NFKC", count.label).casefold().strip(" .")
+        if (other := spellings.setdefault(plain, count.label)) != count.label:
+            message = f"{other!r} and {count.label!r} count as two gestures. Are they one?"
+            problems.append(Problem("spelling", None, message))
+    fewest = min(labels, key=lambda count: count.samples)
+    most = max(labels, key=lambda count: count.samples)
     if most.samples > UNBALANCED * fewest.samples:
         message = (
             f"the classes are unbalanced: {most.label!r} has {most.samples / fewest.samples:.1f} "

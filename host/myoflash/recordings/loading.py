@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,10 +18,12 @@ from myoflash.recordings.discovery import files_in
 from myoflash.recordings.formats import read_tables
 from myoflash.recordings.formats.npy import promised_values
 from myoflash.recordings.naming import absolute, mismatch, parse_name
-from myoflash.recordings.options import ReadOptions
+from myoflash.recordings.options import LOGGER, ReadOptions
 from myoflash.recordings.recording import Data, Recording
 from myoflash.recordings.repetitions import number_repetitions
 from myoflash.recordings.table import listing
+
+_MOST_WARNINGS = 5
 
 
 def read(path: PathLike | Recording, options: ReadOptions | None = None) -> Recording:
@@ -35,6 +38,7 @@ def read(path: PathLike | Recording, options: ReadOptions | None = None) -> Reco
             f"{path} holds {len(parts)} recordings, but one is needed here.",
             f"Choose one with --part, from 1 to {len(parts)}.",
         )
+    _log_warnings(parts)
     return number_repetitions(parts)[0]
 
 
@@ -51,7 +55,12 @@ def load(
         sources, unmatched = _expand(data, options)
         paths = [source for source in sources if isinstance(source, Path)]
         files = _read_files(paths, options)
-    fresh = iter(number_repetitions([part for parts in files.values() for part in parts]))
+    parts = [part for parts in files.values() for part in parts]
+    if unmatched:
+        warning = f"left out for not matching --pattern: {listing(unmatched, 3)}."
+        parts[0] = replace(parts[0], warnings=(warning, *parts[0].warnings))
+    _log_warnings(parts)
+    fresh = iter(number_repetitions(parts))
     recordings: list[Recording] = []
     for source in sources:
         if isinstance(source, Recording):
@@ -63,10 +72,16 @@ def load(
     if labelled:
         recordings = [r for r in recordings if not _only_ignored(r, options)] or recordings
         consistency.check_labels(recordings)
-    if unmatched:
-        warning = f"left out for not matching --pattern: {listing(unmatched, 3)}."
-        recordings[0] = replace(recordings[0], warnings=(*recordings[0].warnings, warning))
     return consistency.share_rate(recordings)
+
+
+def _log_warnings(recordings: list[Recording]) -> None:
+    warnings = list(dict.fromkeys(text for recording in recordings for text in recording.warnings))
+    if len(warnings) > _MOST_WARNINGS:
+        more = f"and {len(warnings) - _MOST_WARNINGS} more; `myoflash inspect --json` lists them."
+        warnings = [*warnings[:_MOST_WARNINGS], more]
+    for text in warnings:
+        logging.getLogger(LOGGER).warning("%s", text)
 
 
 @contextmanager
@@ -139,9 +154,24 @@ def _read_files(paths: list[Path], options: ReadOptions) -> dict[Path, list[Reco
         files[path] = _read_file(path, options)
         values += sum(part.samples.size for part in files[path])
         consistency.check_total(values)
+    _refuse_markers(files)
     for path, column in _constant_cues(files).items():
         files[path] = _read_file(path, replace(options, label_column=column))
     return _with_sessions(files, options)
+
+
+def _refuse_markers(files: dict[Path, list[Recording]]) -> None:
+    """In fist_1 and open_1, an unnamed column of 0 and 1 is more likely on/off than the label."""
+    cued = {path: parts[0] for path, parts in files.items() if "cue_column" in parts[0].details}
+    names = {name.label for path in cued if (name := parse_name(path, None))} - {None}
+    if len(names) > 1 and len({cue.label for part in cued.values() for cue in part.cues}) == 2:
+        first = next(iter(cued.values()))
+        column = first.details["cue_column"]
+        raise MyoflashError(
+            f"{first.source} and other files are named <label>_<rep>, but their column {column} "
+            "also looks like a cue.",
+            f"Use --pattern '{{label}}_{{rep}}' for the names, or --label-column {column}.",
+        )
 
 
 def _constant_cues(files: dict[Path, list[Recording]]) -> dict[Path, int]:
@@ -165,11 +195,24 @@ def _constant_cues(files: dict[Path, list[Recording]]) -> dict[Path, int]:
     return {path: column for path, (column, _) in constant.items() if column in cue_columns}
 
 
+def _session_folder(path: Path, pattern: str | None) -> Path:
+    """The file's folder, or the one above those that stand for a label or a repetition."""
+    folder = absolute(path).parent
+    if pattern is None:
+        name = parse_name(path, None)
+        return folder.parent if name and name.label == folder.name else folder
+    for part in reversed(pattern.replace("\\", "/").split("/")[:-1]):
+        if "{" not in part:
+            break
+        folder = folder.parent
+    return folder
+
+
 def _with_sessions(
     files: dict[Path, list[Recording]], options: ReadOptions
 ) -> dict[Path, list[Recording]]:
     """Where nothing else names sessions, each folder is one."""
-    folders = {path: absolute(path).parent for path in files}
+    folders = {path: _session_folder(path, options.pattern) for path in files}
     if len(set(folders.values())) < 2 or "{subject}" in (options.pattern or ""):
         return files
     try:

@@ -21,6 +21,7 @@ class Name:
     repetition: int | None = None
     subject: str | None = None
     session: str | None = None
+    by_pattern: bool = False
 
 
 def absolute(path: Path) -> Path:
@@ -41,7 +42,8 @@ def parse_name(path: Path, pattern: str | None) -> Name | None:
         return None
     fields = match.groupdict()
     repetition = int(fields["rep"]) if "rep" in fields else None
-    return Name(fields.get("label"), repetition, fields.get("subject"), fields.get("session"))
+    subject, session = fields.get("subject"), fields.get("session")
+    return Name(fields.get("label"), repetition, subject, session, by_pattern=True)
 
 
 @lru_cache(maxsize=16)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from myoflash.errors import MyoflashError
 
+LOGGER = "myoflash.recordings"  # gets what a reader had to skip or assume
 SECONDS_PER_UNIT = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9}
 _SEPARATOR_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _LENGTH = re.compile(r"([0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+) *(ms|s)|([0-9]{1,9})")

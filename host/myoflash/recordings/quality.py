@@ -21,7 +21,7 @@ REPEATED_SHARE = 0.3
 
 @dataclass(frozen=True)
 class Finding:
-    kind: str  # flat, clipped, hum, repeated, rectified, gaps, unbalanced or reading
+    kind: str  # flat, clipped, hum, repeated, rectified or gaps
     channel: int | None  # index from 0; the message counts from 1
     message: str
 

@@ -40,7 +40,7 @@ class Recording:
     notes: tuple[str, ...] = ()  # how the file was read, for `inspect`
     details: Mapping[str, Any] = field(default_factory=dict)  # format-specific facts
     signal: str | None = None  # "emg" or "fmg", where the file says
-    warnings: tuple[str, ...] = ()  # what was skipped or had to be assumed; show these to the user
+    warnings: tuple[str, ...] = ()  # what was skipped or had to be assumed; logged as well
 
     @property
     def channels(self) -> int:

@@ -41,7 +41,8 @@ def is_clock(values: NDArray[Any]) -> bool:
     if len(steps) < MIN_ROWS - 1:
         return len(steps) >= 4 and bool(steps[0] > 0 and np.allclose(steps, steps[0], atol=0))
     rises, falls = int(np.sum(steps > 0)), int(np.sum(steps < 0))
-    if values[0] > 1e9 and rises and not falls and values[-1] < 1.001 * float(values[0]):
+    first, last = float(values[0]), float(values[-1])
+    if not falls and 1e9 < first < last < 1.001 * first:
         return True  # Unix time, however coarse
     if falls > rises // 200 or any(np.mean(part > 0) < 0.1 for part in np.array_split(steps, 3)):
         return False
@@ -53,7 +54,7 @@ def is_constant(values: NDArray[Any]) -> bool:
 
 
 def is_cue(values: NDArray[Any]) -> bool:
-    """A few whole numbers, each held for a long run of rows."""
+    """A few small whole numbers, each held for a long run of rows."""
     if len(changes(values[:_GLANCE])) > _GLANCE // MIN_CUE_RUN:
         return False
     edges = changes(values)
@@ -63,7 +64,7 @@ def is_cue(values: NDArray[Any]) -> bool:
     inner_runs = np.diff(edges)
     return bool(
         len(levels) <= limits.MAX_CLASSES
-        and (levels == np.rint(levels)).all()
+        and ((levels == np.rint(levels)) & (levels >= -1) & (levels < 1000)).all()
         and np.sum(inner_runs < MIN_CUE_RUN // 2) <= len(inner_runs) // 10
     )
 

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from myoflash.errors import MyoflashError
 from myoflash.recordings.options import SECONDS_PER_UNIT, ReadOptions
-from myoflash.recordings.shapes import changes
 
 STATED_TOLERANCE = 0.001  # lets 1259 stand for 1259.26
 STEADY_TOLERANCE = 0.01
 JITTERY_TOLERANCE = 0.05  # times of arrival, stamped by a computer
+_TYPICAL = 100_000  # steps that show how steady a clock is
 _PLAUSIBLE_HZ = (10.0, 10_000.0)  # three decades, so only one of s, ms, us and ns fits
 
 
@@ -35,20 +35,24 @@ class Rate:
 
 def read_clock(times: NDArray[Any]) -> Clock | None:
     """None if the column ticks too seldom to say anything."""
-    ticks = changes(times)
-    if len(ticks) == len(times) - 1:
-        ticks = np.r_[0, ticks]
+    held = times[1:] == times[:-1]
+    ticks = np.flatnonzero(~held) + 1 if held.any() else None  # None: every row is a tick
     with np.errstate(all="ignore"):
-        steps = np.diff(times[ticks].astype(np.float64, copy=False))
+        steps = np.diff((times if ticks is None else times[ticks]).astype(np.float64, copy=False))
     forwards = (steps > 1e-12) & (steps < 1e30)
     if forwards.sum() < max(2, 0.6 * len(steps)):
         return None
-    low, middle, high = np.percentile(steps[forwards], [5, 50, 95], method="nearest")
+    typical = steps[np.argmax(forwards) :][:_TYPICAL]
+    typical = typical[(typical > 1e-12) & (typical < 1e30)]
+    low, middle, high = np.percentile(typical, [5, 50, 95], method="nearest")
     steady = bool(high - low <= 0.1 * middle)
     usual = forwards & (steps <= (1.5 * middle if steady else 4 * high))
+    duration, jumps = float(steps.sum(where=usual)), np.flatnonzero(~usual) + 1
+    if ticks is None:
+        return Clock(int(usual.sum()) / duration, steady, jumps)
     rows = np.diff(ticks)
-    per_unit = float(rows.sum(where=usual) / steps.sum(where=usual))
-    return Clock(per_unit, steady and bool(np.median(rows) == 1), ticks[1:][~usual])
+    steady = steady and bool(np.median(rows) == 1)
+    return Clock(int(rows.sum(where=usual)) / duration, steady, ticks[jumps])
 
 
 def counter_gaps(counts: NDArray[Any]) -> NDArray[np.intp]:

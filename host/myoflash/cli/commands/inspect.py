@@ -42,7 +42,8 @@ def command(
     _print_summary(result)
     for problem in result.warnings:
         others = len(problem.sources) - 1
-        warn(problem.message + (f" Likewise in {others} more." if others > 0 else ""))
+        if problem.kind != "reading":  # those were shown while reading
+            warn(problem.message + (f" Likewise in {others} more." if others > 0 else ""))
     if plot is not None:
         say(f"Plotted in {plot}")
 

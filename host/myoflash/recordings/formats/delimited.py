@@ -9,6 +9,7 @@ import numpy as np
 
 from myoflash.errors import MyoflashError
 from myoflash.recordings.formats import modules_with
+from myoflash.recordings.headings import role_of
 from myoflash.recordings.options import ReadOptions
 from myoflash.recordings.table import Column, Table
 from myoflash.recordings.text.decoding import Text, open_text
@@ -41,6 +42,12 @@ def read_plain(text: Text, options: ReadOptions, format: str) -> Table:
     layout = find_layout(text, options)
     table = read_rows(text, layout, options, format)
     table.rate = stated_rate(layout.preamble)
+    above = layout.dialect.split(layout.preamble[-1]) if layout.preamble else []
+    if sum(map(bool, map(role_of, above))) > 2 and not any(c.name for c in table.columns):
+        table.warnings.append(
+            f"{text.source} has {len(above)} headings for {len(table.columns)} columns, so they "
+            "were not used."
+        )
     return _transposed(table, text.source) if options.transpose else table
 
 

@@ -51,19 +51,25 @@ def read_text(text: Text, options: ReadOptions) -> Table:
     _name_by_sensor(columns, rows[header - 2] if header >= 2 else [])
     cells = [cell for row in rows[first : first + 200] for cell in row if is_number(cell)]
     dialect = find_dialect(text.source, separator, cells, options)
-    kinds = [Kind.TEXT if column.role is Role.LABEL else Kind.NUMBER for column in columns]
+    opening = rows[first] + [""] * len(columns)
+    kinds = [_kind(column, cell) for column, cell in zip(columns, opening, strict=False)]
     table = read_rows(text, Layout(dialect, first, columns, kinds, uneven=True), options, "Delsys")
     _keep_chosen(table, text.source, options)
     return table
 
 
+def _kind(column: Column, first_cell: str) -> Kind:
+    added = column.role is Role.EXTRA and first_cell and not is_number(first_cell)
+    return Kind.TEXT if added or column.role is Role.LABEL else Kind.NUMBER
+
+
 def _describe(columns: list[Column], above: list[str], below: list[list[str]]) -> None:
     """EMGworks states rates and units above the header, Trigno Discover below it."""
-    labels = {match["name"]: match for match in map(_LABEL.search, above) if match}
+    labels = {match["name"].casefold(): match for match in map(_LABEL.search, above) if match}
     has_emg = any(column.role is Role.CHANNEL for column in columns)
     for index, column in enumerate(columns):
         column.role = column.role or (Role.EXTRA if has_emg else Role.CHANNEL)
-        if label := labels.get(column.name):
+        if label := labels.get(column.name.casefold()):
             column.rate, column.unit = float(label["rate"].replace(",", ".")), label["unit"] or ""
         for row in below:
             if index < len(row) and (hertz := _HERTZ.fullmatch(row[index])):
@@ -97,3 +103,8 @@ def _keep_chosen(table: Table, source: str, options: ReadOptions) -> None:
     filled = [np.flatnonzero(~np.isnan(table.values[:, index])) for index in chosen]
     ends = [int(rows[-1]) + 1 if len(rows) else 0 for rows in filled]
     table.values = table.values[: max(ends)]
+    if max(ends) and chosen[0] in clock_of and np.isnan(table.values[-1, clock_of[chosen[0]]]):
+        raise MyoflashError(
+            f"{source}: {table.title(chosen[0])} outlasts the time column before it.",
+            "Export it again, and keep the columns in their order.",
+        )

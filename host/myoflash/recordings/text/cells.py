@@ -13,7 +13,7 @@ _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}([, '\u2019\xa0\u202f])[0-9]{3}(\1[0-9]{3})*(\.[0-9]*)?"
 )
 _CLOCK = re.compile(
-    r"(?:[0-9]{1,4}[-/.][0-9A-Za-z]{1,3}[-/.][0-9]{1,4},?[T _]+)?"
+    r"(?:[-\w/., ]{5,30}[0-9],?[T _]+)?"
     r"(?:([0-9]{1,2}):)?([0-9]{1,2}):([0-9]{2})(?:[.,:]([0-9]+))?"
     r" ?([AP]M)? ?(?:Z|UTC|[-+][0-9:]{2,5})?",
     re.I,
@@ -69,7 +69,7 @@ def is_number(cell: str) -> bool:
 
 def seconds_of_day(cell: str) -> float | None:
     """For '15:04:15.027', with or without a date in front. Only differences matter."""
-    match = _CLOCK.fullmatch(cell.strip())
+    match = _CLOCK.fullmatch(cell.strip()) if ":" in cell else None
     if match is None:
         return None
     hours = int(match[1] or 0)

@@ -26,7 +26,7 @@ def find_separator(text: Text, options: ReadOptions) -> str:
     # A comma may be a decimal mark and a space part of a word, so the others come first.
     for separator in "\t;|":
         rows = [Dialect(separator).split(line) for line in lines]
-        beside_comma = any(cell.endswith(",") for row in rows for cell in row)
+        beside_comma = any(c.endswith(",") and is_number(c[:-1]) for row in rows for c in row[:-1])
         if median_low(map(len, rows)) > 1 and _share_of_numbers(rows) and not beside_comma:
             return separator
     by_comma, by_space = ([Dialect(mark).split(line) for line in lines] for mark in ", ")
@@ -42,12 +42,13 @@ def _share_of_numbers(rows: list[list[str]]) -> float:
 def _is_one_column(text: Text, lines: list[str], options: ReadOptions) -> bool:
     """Whether lines such as '3,25' are single numbers with a decimal comma."""
     rows = [row for line in lines if (row := re.fullmatch(r"(-?[0-9]+),([0-9]+)", line.strip()))]
-    if 2 * len(rows) <= len(lines) or options.decimal == ".":
+    if 2 * len(rows) <= len(lines) or options.decimal == "." or any(",-" in x for x in lines):
         return False
     if options.decimal == "," or any(re.match(r"-0,|.*,0[0-9]", row[0]) for row in rows):
         return True
-    heading = text.head[0]
-    if re.search(r"[^\W\d]", heading) and "," not in heading:
+    above = text.head[: text.head.index(next(x for x in lines if x.strip() == rows[0][0]))]
+    heading = above[-1] if above else ""
+    if re.match(r"[^\W\d]", heading) and "," not in heading:
         raise MyoflashError(
             f"{text.source} has one heading, so {rows[0][0]!r} may be one number or two.",
             "Use --decimal , for one channel, or --separator , for two.",

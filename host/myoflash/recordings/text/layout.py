@@ -54,7 +54,8 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
         check_size(text.source, 0, width)
     rows = [row for row in rows if len(row) == width]
     kinds = [_kind(cells) for cells in zip(*rows, strict=True)]
-    first = next((index for index, line in filled if _is_data(line, split(line), kinds)), None)
+    words = {(i, row[i]) for row in rows for i, kind in enumerate(kinds) if kind is Kind.TEXT}
+    first = next((i for i, line in filled if _is_data(line, separator, kinds, words)), None)
     if first is None or Kind.NUMBER not in kinds:
         raise MyoflashError(
             f"{text.source} " + ("holds no rows of numbers." if filled else "is empty."),
@@ -101,17 +102,31 @@ def _settle_kinds(columns: list[Column], kinds: list[Kind], options: ReadOptions
             kinds[label] = Kind.TEXT
 
 
-def _is_data(line: str, cells: list[str], kinds: list[Kind]) -> bool:
-    """True for a damaged row too, which must be reported and not pass for a title."""
+def _is_data(line: str, separator: str, kinds: list[Kind], words: set[tuple[int, str]]) -> bool:
+    """True for a damaged row too, which must be reported and not pass for a title or a header.
+
+    `words` are what the text columns hold further down.
+    """
+    cells = Dialect(separator).split(line)
     expected = [cell for cell, kind in zip(cells, kinds, strict=False) if kind is Kind.NUMBER]
     numbers = [is_number(cell) or cell.lower() == "nan" for cell in expected if cell]
     if COMMENT.match(line) and kinds[:1] != [Kind.TEXT]:
         return False
-    if len(cells) == len(kinds) and numbers and all(numbers):
+    if len(cells) == len(kinds):
+        titled = len(numbers) < len(expected) and kinds[0] is not Kind.NUMBER  # "Rate,200,,"
+        timed = kinds[0] is Kind.CLOCK and seconds_of_day(cells[0]) is not None
+        known = any(cell and (index, cell) in words for index, cell in enumerate(cells))
+        if known or (timed and any(numbers)) or (numbers and all(numbers) and not titled):
+            return True
+        if (
+            not titled
+            and any(expected)
+            and all(is_number(cell) or is_missing(cell) for cell in expected)
+        ):
+            return not all(map(_UNIT.fullmatch, cells))
+    if separator != " " and is_number(cells[0]):
         return True
     present = [cell for cell in cells if cell]
-    if len(cells) == len(kinds) and numbers and numbers[0] and 2 * sum(numbers) >= len(numbers):
-        return True
     return 2 * sum(map(is_number, present)) > len(present)
 
 

@@ -45,7 +45,7 @@ class _Parser:
         self.bad_lines: list[int] = []
         self.first_fault = ""
 
-    def parse(self, lines: list[str], first: int) -> tuple[NDArray[np.float64], NDArray[Any]]:
+    def parse(self, lines: list[str], first: int) -> tuple[NDArray[Any], NDArray[Any]]:
         """The rows among `lines`, and their line numbers, which start at `first`."""
         numbers = np.arange(first, first + len(lines))
         if not all(lines):
@@ -59,7 +59,7 @@ class _Parser:
         kept = np.array([row is not None for row in rows], dtype=bool)
         return good.reshape(-1, len(self.layout.kinds)), numbers[kept]
 
-    def _all_at_once(self, lines: list[str]) -> NDArray[np.float64] | None:
+    def _all_at_once(self, lines: list[str]) -> NDArray[Any] | None:
         """NumPy's C parser. None if any line needs a closer look."""
         dialect, kinds = self.layout.dialect, self.layout.kinds
         if not lines or not lines[0].strip() or dialect.separator == dialect.decimal:
@@ -76,15 +76,16 @@ class _Parser:
         try:
             values = np.loadtxt(
                 "\n".join(lines).translate(swap).split("\n") if swap else lines,
+                dtype=np.int64 if _only_integers(lines, dialect.separator) else np.float64,
                 delimiter=separator,
                 comments=None,
                 quotechar='"',
                 converters=converters,
                 ndmin=2,
             )
-        except (ValueError, TypeError):
+        except (ValueError, TypeError, OverflowError):
             return None
-        odd = any(re.search('["\r\n]', cell) for words in seen.values() for cell in words)
+        odd = any(re.search('["\r\n\ufffd]', cell) for words in seen.values() for cell in words)
         if values.shape != (len(lines), width) or odd:
             return None
         values = np.pad(values, ((0, 0), (0, len(kinds) - width))) if width < len(kinds) else values
@@ -100,7 +101,8 @@ class _Parser:
             return None
         if not layout.uneven and (len(cells) < self.required or any(cells[width:])):
             usual = self.required if len(cells) < self.required else width
-            self._reject(line, number, f"has {len(cells)} values where the others have {usual}")
+            count = f"{len(cells)} value{'s' * (len(cells) > 1)}"
+            self._reject(line, number, f"has {count} where the others have {usual}")
             return None
         cells = (cells + [""] * width)[:width]
         row = []
@@ -110,6 +112,9 @@ class _Parser:
                 value = layout.dialect.number(cell)
             elif kind is Kind.CLOCK:
                 value = math.nan if is_missing(cell) else seconds_of_day(cell)
+            elif "\ufffd" in cell and kind is Kind.TEXT:
+                self._reject(line, number, f"has an undecodable byte in column {index + 1}")
+                return None
             if value is None:
                 what = "a number" if kind is Kind.NUMBER else "a time"
                 self._reject(line, number, f"has {cell[:40]!r} in column {index + 1}, not {what}")
@@ -123,6 +128,12 @@ class _Parser:
         if not COMMENT.match(line):
             self.first_fault = self.first_fault or fault
             self.bad_lines.append(number)
+
+
+def _only_integers(lines: list[str], separator: str) -> bool:
+    """These parse about twice as fast as floats."""
+    allowed = b"0123456789- " + separator.encode()
+    return not "".join(lines).encode().translate(None, allowed)
 
 
 def _clock(cell: str) -> float:
@@ -208,6 +219,8 @@ def _finish_words(table: Table, index: int, cells: list[str], layout: Layout, te
     column = table.columns[index]
     words = [unicodedata.normalize("NFC", cell) for cell in cells]
     if not any(words):
+        if column.role is None and (column.name or Kind.NUMBER in layout.kinds[index:]):
+            table.notes.append(f"{table.title(index)} is empty")
         column.role = Role.EMPTY
     numbers = [layout.dialect.number(word) for word in words]
     if all(n is not None and (math.isnan(n) or n.is_integer()) for n in numbers):
