@@ -56,7 +56,8 @@ enum capability {
     CAN_ACQUIRE = 0x02,
     CAN_ZERO = 0x04,
     CAN_CALIBRATE = 0x08,
-    SIGNAL_IS_FMG = 0x10
+    SIGNAL_IS_FMG = 0x10,
+    HAS_SCORES = 0x20
 };
 
 enum stage { STAGE_IDLE = 0, STAGE_OPEN = 1, STAGE_HOLDING = 2, STAGE_SPOILED = 3 };

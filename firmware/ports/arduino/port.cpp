@@ -31,10 +31,11 @@ static uint8_t gathered[64];
 static uint8_t gathered_count;
 
 uint16_t port_serial_room() {
-#ifdef ARDUINO_ARCH_MBED
-    return APP_TX_BYTES; /* its USB port does not tell; sampling goes on while it waits */
+#ifdef TEENSYDUINO
+    int room = Serial.availableForWrite();
+    return room < APP_TX_BYTES ? room : APP_TX_BYTES;
 #else
-    return min(Serial.availableForWrite(), int(APP_TX_BYTES));
+    return APP_TX_BYTES; /* the other cores do not tell truly; sampling goes on while they wait */
 #endif
 }
 

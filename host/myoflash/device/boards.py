@@ -73,6 +73,7 @@ class Evidence(_Table):
     firmware: Level = "generated"
     kernel: Level | None = None  # where it is more than `firmware`
     frontends: dict[str, Level] = {}  # one that is not listed is only generated
+    note: str = ""
 
 
 class Board(_Table):
@@ -124,7 +125,7 @@ def _bundled_files() -> dict[str, Path]:
 
 def boards() -> list[Board]:
     """The bundled boards: those with an emulator first."""
-    return sorted(map(load_board, _bundled_files()), key=lambda board: board.emulator is None)
+    return sorted(map(load_board, _bundled_files()), key=lambda b: (not b.emulator, b.name))
 
 
 def load_board(board: Board | PathLike) -> Board:

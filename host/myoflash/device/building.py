@@ -117,7 +117,7 @@ def _compile_here(folder: Path, below: str, flags: Sequence[str], output: Path) 
     assert compiler
     paths = sorted(path for path in (folder / below).rglob("*") if path.suffix in (".c", ".cpp"))
     sources = [str(path.relative_to(folder)) for path in paths]
-    command = [*compiler, *sources, "-o", output.name, *flags, "-lm"]
+    command = [*compiler, *sources, "-o", output.name, "-fno-exceptions", *flags, "-lm"]
     return processes.run(command, BUILD_SECONDS, cwd=folder)
 
 

@@ -123,7 +123,7 @@ class Emulator:
             )
         assert self._control
         try:
-            self._control.sendall(f"{word} {value}\n".encode())
+            self._control.sendall(f"{word} {int(value)}\n".encode())
             answer = int(self._control.recv(64))
         except (OSError, ValueError):
             cause = f"the emulator of {self._board.name} has stopped: {self.log[-500:]}"

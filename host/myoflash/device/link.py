@@ -150,6 +150,15 @@ class Link:
     def status(self) -> Status:
         return Status.parse(self.request(Request.STATUS))
 
+    def require_model(self, model_hash: int) -> None:
+        running = self.info.model_hash
+        if running != model_hash:
+            found = "the recording firmware" if running is None else f"the model {running:08x}"
+            raise MyoflashError(
+                f"the board on {self.name} runs {found}, not this model, {model_hash:08x}.",
+                "Put this model on it with `myoflash flash`.",
+            )
+
     # Modes
 
     def _enter(self, mode: Mode, argument: int) -> None:
@@ -164,10 +173,22 @@ class Link:
     def _rest(self) -> None:
         """Like go_live, but only where needed, and content if the board is gone."""
         if self._mode != Mode.QUIET:
-            self._mode = Mode.QUIET
-            self._stream += 1
-            with contextlib.suppress(LinkLost):
-                self.channel.ask(Request.LIVE, Mode.QUIET, b"", 1.0)
+            self._try_to_go_live()
+
+    def _try_to_go_live(self) -> None:
+        self._mode = Mode.QUIET
+        self._stream += 1
+        with contextlib.suppress(LinkLost):
+            self.channel.ask(Request.LIVE, Mode.QUIET, b"", 1.0)
+
+    @contextlib.contextmanager
+    def restoring(self) -> Iterator[None]:
+        """If the context ends in an error or Ctrl-C, the board drops what it has half done."""
+        try:
+            yield
+        except BaseException:
+            self._try_to_go_live()
+            raise
 
     # Streams from the front end
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from myoflash.device import protocol
 from myoflash.device.protocol import Fault, Mode, Stage
 
-_CLASSIFIES, _ACQUIRES, _ZEROES, _CALIBRATES, _FMG = (1 << bit for bit in range(5))
+_CLASSIFIES, _ACQUIRES, _ZEROES, _CALIBRATES, _FMG, _SCORES = (1 << bit for bit in range(6))
 _UNKNOWN_STACK = 0xFFFFFFFF
 
 
@@ -38,6 +38,7 @@ class Info:
     hop: int
     features: int
     classes: int  # and so the number of the label "no gesture"
+    has_scores: bool  # False with the micromlgen backend, which gives only a label
     can_zero: bool
     can_calibrate: bool
     calibration_gesture: int
@@ -67,6 +68,7 @@ class Info:
             hop=hop,
             features=features,
             classes=classes,
+            has_scores=bool(flags & _SCORES),
             can_zero=bool(flags & _ZEROES),
             can_calibrate=bool(flags & _CALIBRATES),
             calibration_gesture=gesture,

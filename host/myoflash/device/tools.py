@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shlex
 import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -34,12 +33,12 @@ def program(name: str) -> Tool:
 
 
 def host_compiler_command() -> list[str] | None:
-    """A C compiler for this computer: $CC, or one of the usual ones."""
-    choices = [shlex.split(os.environ["CC"])] if os.environ.get("CC") else None
-    for command in choices or [["cc"], ["gcc"], ["clang"]]:
-        if command and shutil.which(command[0]):
-            return command
-    return None
+    from myoflash.native.compiler import find_compiler
+
+    try:
+        return find_compiler()
+    except MyoflashError:
+        return None
 
 
 def host_compiler() -> Tool:

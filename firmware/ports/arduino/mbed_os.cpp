@@ -1,0 +1,86 @@
+/* The Pico and the Nano 33 BLE, on Arduino's Mbed OS core. Its SPI and ADC take locks, so a
+ * thread samples. */
+#ifdef ARDUINO_ARCH_MBED
+#include "core.h"
+
+#include <mbed.h>
+
+#ifdef ARDUINO_ARCH_RP2040
+static_assert(PIN_SPI_MISO == 16 && PIN_SPI_SCK == 18 && PIN_SPI_MOSI == 19,
+              "This core's SPI pins are not those of the board's file. Update the platform.");
+#endif
+
+/* A timer interrupt is the watchdog. The nRF52's own would go on into the bootloader, and break
+ * off the next upload. */
+static mbed::Ticker watchdog;
+static volatile uint8_t seconds_left;
+
+void port_watchdog(uint8_t seconds) { seconds_left = seconds + 1; }
+
+static void second_passed() {
+    if (--seconds_left == 0)
+        NVIC_SystemReset();
+}
+
+void core_begin() {
+    port_watchdog(PORT_WATCHDOG_USUAL);
+    watchdog.attach(second_passed, std::chrono::seconds(1));
+}
+
+void port_idle() { delay(1); }
+
+#if APP_HAS_FRONTEND
+static rtos::Thread sampler(osPriorityRealtime);
+static volatile bool pacing;
+
+static void wake_sampler() { sampler.flags_set(1); }
+
+static void sample_for_ever() {
+    for (;;) {
+        rtos::ThisThread::flags_wait_any(1);
+        if (pacing)
+            app_sample();
+    }
+}
+
+void port_pace(bool on) {
+    static bool started;
+    pacing = on;
+    if (started)
+        return;
+    started = true;
+    sampler.start(sample_for_ever);
+#if MF_FRONTEND_PACED_BY_DRDY
+    attachInterrupt(digitalPinToInterrupt(MF_FRONTEND_PIN_DRDY), wake_sampler, FALLING);
+#else
+    static mbed::Ticker pacer;
+    pacer.attach(wake_sampler, std::chrono::microseconds(MF_FRONTEND_PERIOD_US));
+#endif
+}
+#endif
+
+/* The slots are the last two sectors of the flash. The board's file keeps the program below. */
+static bool use_slot(uint8_t slot, void *read_into, const void *write_from, uint16_t size) {
+    mbed::FlashIAP flash;
+    if (flash.init() != 0)
+        return false;
+    uint32_t end = flash.get_flash_start() + flash.get_flash_size();
+    uint32_t sector = flash.get_sector_size(end - 1), address = end - (2 - slot) * sector;
+    bool good = size <= sector;
+    if (good && read_into)
+        good = flash.read(read_into, address, size) == 0;
+    else if (good)
+        good = flash.erase(address, sector) == 0 && flash.program(write_from, address, size) == 0;
+    flash.deinit();
+    return good;
+}
+
+bool port_storage_read(uint8_t slot, void *data, uint16_t size) {
+    return use_slot(slot, data, nullptr, size);
+}
+
+bool port_storage_write(uint8_t slot, const void *data, uint16_t size) {
+    return use_slot(slot, nullptr, data, size);
+}
+
+#endif

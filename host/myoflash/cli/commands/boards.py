@@ -1,0 +1,65 @@
+"""`myoflash boards`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from myoflash.cli.output import Json, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from myoflash.device.boards import Board
+
+_EMULATORS = {"process": "process", "qemu": "QEMU", "simavr": "simavr", None: None}
+_LEGEND = """\
+run        the tests run it in the emulator; a front end against a simulated chip
+compiled   the tests compile it, and no more
+generated  myoflash writes the project; the tests cannot build it offline
+Nothing has been run on a real chip. Your own board is one file: see docs/boards.md."""
+
+
+def _describe(board: Board, frontends: list[str]) -> dict[str, Any]:
+    evidence = board.evidence
+    return {
+        "name": board.name,
+        "title": board.title,
+        "cpu": board.cpu.name,
+        "flash_bytes": board.flash_bytes,
+        "ram_bytes": board.ram_bytes,
+        "baud": board.baud,
+        "emulator": _EMULATORS[board.emulator_kind],
+        "calibration": board.calibration,
+        "kernel": evidence.kernel or evidence.firmware,
+        "firmware": evidence.firmware,
+        "frontends": {name: evidence.frontends.get(name, "generated") for name in frontends},
+        "note": evidence.note,
+    }
+
+
+def command(json: Json = False) -> None:
+    """List the boards and front ends, and how far each pair has been tested. Example:
+
+    `myoflash boards --json`
+    """
+    from myoflash.device.boards import boards
+    from myoflash.device.wiring import known_frontends
+
+    frontends = {name: frontend.summary for name, frontend in known_frontends().items()}
+    rows = [_describe(board, list(frontends)) for board in boards()]
+    if json:
+        print_json({"boards": rows, "frontends": frontends, "run_on_hardware": False})
+        return
+    print_table(
+        "Boards",
+        ["board", "what it is", "emulator", "kernel", "firmware"],
+        [[r["name"], r["title"], r["emulator"] or "-", r["kernel"], r["firmware"]] for r in rows],
+    )
+    print_table("Front ends", ["name", "what it is"], frontends.items())
+    print_table(
+        "Front ends on boards",
+        ["board", *frontends],
+        [[row["name"], *row["frontends"].values()] for row in rows],
+    )
+    for row in rows:
+        if row["note"]:
+            say(f"{row['name']}: {row['note']}")
+    say(f"\n{_LEGEND}")
