@@ -1,0 +1,57 @@
+/* The DSP instructions of the Cortex-M4, M7 and M33. Include mf_base.h, not this file.
+ *
+ * Assembly and not <arm_acle.h>, which lacks these before GCC 10. */
+#ifndef MF_BASE_DSP_H
+#define MF_BASE_DSP_H
+
+/* Two neighbouring int16 values, the earlier in the lower half. */
+typedef uint32_t mf_pair;
+
+MF_INLINE mf_pair mf_pair_at(const int16_t *address)
+{
+    mf_pair pair;
+    __builtin_memcpy(&pair, address, sizeof pair);
+    return pair;
+}
+
+#define mf_dsp_saturate(value, bits) ((int32_t)__builtin_arm_ssat((value), (unsigned)(bits)))
+#if !defined(__clang__) && __GNUC__ < 10
+#undef mf_dsp_saturate
+#define mf_dsp_saturate(value, bits)                                      \
+    __extension__({                                                       \
+        int32_t result_;                                                  \
+        __asm__("ssat %0, %1, %2" : "=r"(result_) : "n"(bits), "r"(value)); \
+        result_;                                                          \
+    })
+#endif
+
+MF_INLINE int32_t mf_dsp_scale_add(int32_t sum, int32_t value, int32_t fraction)
+{
+    int32_t result;
+    __asm__("smlawb %0, %1, %2, %3" : "=r"(result) : "r"(value), "r"(fraction), "r"(sum));
+    return result;
+}
+
+/* sum + a.lower * b.lower + a.upper * b.upper, modulo 2^32. */
+MF_INLINE uint32_t mf_dsp_dot(uint32_t sum, mf_pair a, mf_pair b)
+{
+    __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(a), "r"(b));
+    return sum;
+}
+
+/* The same in 64 bits. */
+MF_INLINE int64_t mf_dsp_long_dot(int64_t sum, mf_pair a, mf_pair b)
+{
+    __asm__("smlald %Q0, %R0, %1, %2" : "+r"(sum) : "r"(a), "r"(b));
+    return sum;
+}
+
+/* a - b in each half, saturated. */
+MF_INLINE mf_pair mf_dsp_subtract(mf_pair a, mf_pair b)
+{
+    mf_pair result;
+    __asm__("qsub16 %0, %1, %2" : "=r"(result) : "r"(a), "r"(b));
+    return result;
+}
+
+#endif
