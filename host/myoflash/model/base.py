@@ -1,0 +1,34 @@
+"""What all parts of a model share: they are frozen, finite and checked."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field
+
+Int16 = Annotated[int, Field(ge=-(2**15), lt=2**15)]
+UInt16 = Annotated[int, Field(ge=0, lt=2**16)]
+Int32 = Annotated[int, Field(gt=-(2**31), lt=2**31)]
+UInt32 = Annotated[int, Field(ge=0, lt=2**32)]
+Shift = Annotated[int, Field(ge=0, le=31)]
+Real = Annotated[float, Field(ge=-1e30, le=1e30)]  # holds a float32 exactly
+Positive = Annotated[float, Field(gt=0)]
+
+ONE = 32768  # full confidence or strength
+FEATURE_SD = 1024  # a standardised feature's counts per standard deviation
+FEATURE_LIMIT = 8192  # standardised features lie from minus this, to just below it
+Standardised = Annotated[int, Field(ge=-FEATURE_LIMIT, lt=FEATURE_LIMIT)]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed."""
+        fields = {name: getattr(self, name) for name in type(self).model_fields}
+        return type(self)(**fields | changes)
+
+
+def require(condition: object, fault: str) -> None:
+    if not condition:
+        raise ValueError(fault)

@@ -1,0 +1,155 @@
+"""The Model itself."""
+
+from __future__ import annotations
+
+import os
+from typing import Annotated, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from myoflash import limits
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike, write_file
+from myoflash.model import storage
+from myoflash.model.base import (
+    ONE,
+    Int32,
+    Part,
+    Real,
+    Shift,
+    Standardised,
+    UInt16,
+    UInt32,
+    require,
+)
+from myoflash.model.classifiers import Classifier
+from myoflash.model.pipeline import Pipeline, Signal
+from myoflash.recordings import Recording
+
+NO_GESTURE = "no gesture"
+IntegerScale = tuple[Int32, Shift, Annotated[int, Field(ge=0, lt=2**15)], Shift]
+RealScale = tuple[Real, Real]
+Scale = IntegerScale | RealScale  # (offset, before, gain, after) or (offset, gain): mf_standard.h
+EffortRange = tuple[Annotated[int, Field(ge=0, lt=2**31)], UInt16, Shift]  # low, span, shift
+Setting = bool | int | float | str | None
+
+
+class Rules(Part):
+    """From one window's label to the output: rejection, then the vote, then the hold."""
+
+    reject: Annotated[int, Field(ge=0, le=ONE)] = 0  # a lower confidence is no gesture
+    vote: Annotated[int, Field(ge=1, le=255)] = 1  # decisions in the majority vote
+    hold: Annotated[int, Field(ge=1, le=255)] = 1  # equal votes in a row that change the output
+
+
+class Statistics(Part):
+    """The training data in brief, which is all that recalibration needs of it."""
+
+    means: tuple[tuple[Standardised, ...], ...]  # class, feature
+    covariance: tuple[Int32, ...]  # pooled within classes: the lower triangle, by rows
+
+
+class SelfTest(Part):
+    """Seeded noise, and checksums of what it must give: see mf_self_test.c."""
+
+    seed: UInt32 = 1
+    frames: Annotated[int, Field(ge=0, le=10**7)] = 0
+    bits: Annotated[int, Field(ge=1, le=25)] = 8
+    checksum: UInt32 = 1
+    feature_checksum: UInt32 = 1  # for a backend that gives no scores
+
+
+class Model(Part):
+    """A whole recogniser. Every command after `train` needs only this."""
+
+    labels: Annotated[tuple[str, ...], Field(min_length=2, max_length=limits.MAX_CLASSES)]
+    rest: UInt16 | None = None  # the label that means a relaxed hand
+    learner: str  # as given to --model
+    settings: dict[str, Setting] = Field(default_factory=dict)  # as given to --set
+    pipeline: Pipeline
+    scales: tuple[Scale, ...]
+    rotation: UInt16 = 0  # of the band, in eighths of an electrode, undone in the features
+    classifier: Classifier
+    temperature: Annotated[float, Field(ge=0.01, le=1000)] = 1.0  # softens the confidence
+    rules: Rules = Rules()
+    efforts: tuple[EffortRange, ...] = ()  # for each label; empty without strength
+    statistics: Statistics | None = None
+    self_test: SelfTest = SelfTest()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        from myoflash.reference.layout import layout
+
+        try:
+            columns = layout(self.pipeline)
+        except MyoflashError as error:
+            raise ValueError(error.cause) from error
+        features, classes = len(columns.names), len(self.labels)
+        require(len(set(self.labels)) == classes, "a label occurs twice")
+        require(self.rest is None or self.rest < classes, "the rest label is unknown")
+        require(features > 0, "there are no features")
+        require([len(s) == 2 for s in self.scales] == columns.real, "the scales do not fit")
+        require(len(self.efforts) in (0, classes), "wrong number of effort ranges")
+        require(not (self.efforts and self.pipeline.windowing.kind == "event"), "stray efforts")
+        self.classifier.check(features, classes)
+        if self.statistics is not None:
+            means, covariance = self.statistics.means, self.statistics.covariance
+            require(columns.is_ring, "statistics need a ring of channels")
+            require([len(mean) for mean in means] == [features] * classes, "wrong means")
+            require(len(covariance) == features * (features + 1) // 2, "wrong covariance")
+        turn = 8 * self.channels if self.statistics else 1
+        require(self.rotation < turn, "the rotation is out of range")
+        return self
+
+    @property
+    def signal(self) -> Signal:
+        return self.pipeline.signal
+
+    @property
+    def channels(self) -> int:
+        return self.signal.channels
+
+    @property
+    def rate(self) -> float:
+        return self.signal.rate
+
+    @property
+    def feature_names(self) -> list[str]:
+        from myoflash.reference.layout import layout
+
+        return layout(self.pipeline).names
+
+    @property
+    def hash(self) -> int:
+        """32 bits that identify this model. Firmware reports them."""
+        return storage.digest(self.model_dump(mode="json"))
+
+    @property
+    def can_calibrate(self) -> bool:
+        """Whether a chip can recalibrate it without a PC."""
+        return self.learner == "lda" and self.statistics is not None
+
+    def label_text(self, index: int) -> str:
+        return self.labels[index] if index < len(self.labels) else NO_GESTURE
+
+    def counts(self, recording: Recording) -> NDArray[np.int32]:
+        return self.signal.counts(recording)
+
+    def to_json(self) -> str:
+        return storage.dumps(self.model_dump(mode="json"))
+
+    def save(self, path: PathLike) -> None:
+        write_file(path, self.to_json())
+
+    @classmethod
+    def load(cls, path: PathLike) -> Model:
+        return storage.load(path, cls)
+
+
+ModelLike = Model | str | os.PathLike[str]
+
+
+def as_model(model: ModelLike) -> Model:
+    return model if isinstance(model, Model) else Model.load(model)

@@ -1,0 +1,198 @@
+"""Everything before the classifier: the signal, its filters, its windows and their features."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field, model_validator
+
+from myoflash import limits
+from myoflash.errors import MyoflashError
+from myoflash.model.base import Int32, Part, Positive, Real, UInt16, require
+from myoflash.recordings import Recording
+
+COUNT_LIMIT = 2**24  # a frame holds 24-bit counts, signed or not
+Count = Annotated[int, Field(ge=-2 * COUNT_LIMIT, le=2 * COUNT_LIMIT)]
+Frames = Annotated[int, Field(ge=1, le=limits.MAX_WINDOW)]
+Length = Annotated[int, Field(ge=limits.MIN_WINDOW, le=limits.MAX_WINDOW)]
+Kind = Literal["emg", "fmg"]
+
+
+class Signal(Part):
+    kind: Literal["emg", "fmg", "mixed"]
+    rate: Annotated[float, Field(gt=0, le=1e6)]
+    channels: Annotated[int, Field(ge=1, le=limits.MAX_CHANNELS)]
+    units_per_count: Annotated[float, Field(ge=1e-30, le=1e30)] = 1.0
+    unit: str = ""
+    frontend: str | None = None
+    gain: Positive | None = None
+
+    def counts(self, recording: Recording) -> NDArray[np.int32]:
+        """The recording as the frames that a device would read."""
+        self._check(recording)
+        samples = recording.samples
+        if samples.dtype.kind == "f" or self.units_per_count != 1:
+            samples = np.true_divide(samples, self.units_per_count, dtype=np.float64)
+            if samples.size and 0 < max(samples.max(), -samples.min()) < 1:
+                raise MyoflashError(
+                    f"{recording.source} never reaches one count of the model "
+                    f"({self.units_per_count:g} {self.unit or 'units'}).",
+                    "Give it in the units of the recordings that the model was trained on.",
+                )
+            np.rint(samples, out=samples)
+        if samples.size and max(float(samples.max()), -float(samples.min())) > COUNT_LIMIT:
+            raise MyoflashError(
+                f"{recording.source} goes beyond 24 bits, at {self.units_per_count:g} "
+                f"{self.unit or 'units'} a count.",
+                "Give it in the units of the training data, or train with a larger "
+                "--units-per-count.",
+            )
+        return np.ascontiguousarray(samples, dtype=np.int32)
+
+    def _check(self, recording: Recording) -> None:
+        if recording.channels != self.channels:
+            raise MyoflashError(
+                f"{recording.source} has {recording.channels} channels, but the model takes "
+                f"{self.channels}.",
+                "Choose the channels that it was trained on with --channels.",
+            )
+        if recording.rate is not None and abs(recording.rate / self.rate - 1) > 0.01:
+            raise MyoflashError(
+                f"{recording.source} is at {recording.rate:g} Hz, but the model takes "
+                f"{self.rate:g} Hz.",
+                "Record at the model's rate, or train a model at this one.",
+            )
+        if None not in (recording.gain, self.gain) and recording.gain != self.gain:
+            raise MyoflashError(
+                f"{recording.source} was recorded at gain {recording.gain:g}, but the model "
+                f"takes gain {self.gain:g}.",
+                "Record at the model's gain, or train a model at this one.",
+            )
+
+
+class Filter(Part):
+    """The constants of mf_filter.h. A frequency of 0 leaves that filter out."""
+
+    highpass: Annotated[float, Field(ge=0)] = 0
+    notch: Annotated[float, Field(ge=0)] = 0
+    shift: Annotated[int, Field(ge=0, le=24)] = 0  # bits of fraction given to the input
+    fraction: Annotated[int, Field(ge=0, le=10)] = 0  # and taken from the output
+    damping: Annotated[int, Field(ge=0, le=2**17)] = 0
+    stiffness: Annotated[int, Field(ge=0, le=2**18)] = 0
+    highpass_bits: Annotated[int, Field(ge=16, le=32)] = 32
+    cosine: Annotated[int, Field(ge=-(2**16), le=2**16)] = 0
+    width: Annotated[int, Field(ge=0, le=2**16)] = 0
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(self.input_bits >= 2 and self.gain > 0, "the filter's constants do not agree")
+        return self
+
+    @property
+    def input_bits(self) -> int:
+        """An input, or with a high-pass a step, is limited to twice the output's range."""
+        return self.fraction + 17 - self.shift
+
+    @property
+    def gain(self) -> float:
+        """Output counts per input count, in the passband."""
+        highpass = max(1 - (2 * self.damping + self.stiffness) / 2**18, 1e-9)
+        return 2.0 ** (self.shift - self.fraction) / highpass / (1 - self.width / 2**17)
+
+
+class FeatureSpec(Part):
+    name: str
+    parameters: dict[str, float] = Field(default_factory=dict)  # thresholds in recording units
+
+
+class Group(Part):
+    """Channels of one kind, with their own filter and features."""
+
+    kind: Kind
+    channels: Annotated[tuple[UInt16, ...], Field(min_length=1)]  # places in the frame, from 0
+    filter: Filter
+    features: tuple[FeatureSpec, ...]
+    rest: tuple[Count, ...] = ()  # each channel's level at rest, where the level is kept
+    baseline: tuple[Count, ...] = ()  # taken off each channel; zeroing sets it
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        require(len(self.rest) in (0, len(self.channels)), "wrong number of rest levels")
+        require(len(self.baseline) == len(self.rest), "wrong number of baselines")
+        require(not (self.rest and self.filter.highpass), "a high-pass has no baseline")
+        return self
+
+    @property
+    def filtered_rest(self) -> list[int]:
+        """Each channel's filter output at rest."""
+        levels = self.rest or (0,) * len(self.channels)
+        return [max(-32768, min(32767, round(level * self.filter.gain))) for level in levels]
+
+
+class Sliding(Part):
+    kind: Literal["sliding"] = "sliding"
+    length: Length
+    hop: Frames
+
+
+class Trials(Part):
+    """One window per gesture: from its onset to its offset, or to `length` frames."""
+
+    kind: Literal["trial"] = "trial"
+    length: Length
+    minimum: Length  # a shorter burst is no gesture
+    smoothing: Annotated[int, Field(ge=0, le=14)] = 0  # the detector averages 2^this frames
+    onset: Int32 = 0  # levels of the detector: 64 times the summed sizes of the first group
+    offset: Int32 = 0
+    quiet: Frames = 1  # frames below `offset` that end a trial
+
+
+class Events(Part):
+    """De Lello's events. The envelope is kept as rows, each the mean of `row` frames."""
+
+    kind: Literal["event"] = "event"
+    smoothing: Annotated[int, Field(ge=1, le=2**16)]  # each low-pass's share, of 65536
+    tick: Frames  # frames between the summed envelopes that the detector sees
+    row: Frames
+    tau: Positive  # the paper's threshold, on its scale
+    threshold: Real  # and in the kernel's counts
+    gap: Annotated[int, Field(ge=1, le=255)]  # quiet steps that end a gesture
+    lead: Frames  # rows before the first active step
+    pad: Frames  # rows after the last
+    minimum: Frames  # rows
+    limit: Annotated[int, Field(ge=2, le=1000)]  # rows
+    templates: tuple[tuple[tuple[UInt16, ...], ...], ...] = ()  # class, row, channel
+
+    @property
+    def length(self) -> int:
+        return self.limit * self.row
+
+
+Windowing = Annotated[Sliding | Trials | Events, Field(discriminator="kind")]
+
+
+class Pipeline(Part):
+    signal: Signal
+    groups: Annotated[tuple[Group, ...], Field(min_length=1, max_length=2)]
+    windowing: Windowing
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        used = [channel for group in self.groups for channel in group.channels]
+        require(len(set(used)) == len(used), "a channel is used twice")
+        require(max(used) < self.signal.channels, "a channel lies beyond the frame")
+        require(len({group.kind for group in self.groups}) == len(self.groups), "twin groups")
+        cut = self.windowing
+        if isinstance(cut, Trials):
+            require(cut.minimum <= cut.length, "a trial's minimum exceeds its length")
+        if isinstance(cut, Events):
+            require(len(self.groups) == 1 and not self.groups[0].features, "events take dtw alone")
+            require(cut.lead < cut.limit and cut.limit * len(used) <= 2**15, "too many rows")
+            for template in cut.templates:
+                require(0 < len(template) <= cut.limit, "a template has a wrong length")
+                require(all(len(row) == len(used) for row in template), "a template is ragged")
+        else:
+            require(all(group.features for group in self.groups), "a group has no features")
+        return self

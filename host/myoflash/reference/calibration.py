@@ -1,0 +1,145 @@
+"""Recalibration after the band was put on again: mf_calibrate.h, operation for operation."""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.errors import MyoflashError
+from myoflash.model import Model
+from myoflash.model.classifiers import Linear, Softness
+from myoflash.reference import real as f32
+from myoflash.reference.credibility import (
+    LEAST_WINDOWS,
+    VERDICTS,
+    Declined,
+    Held,
+    Trained,
+    blend,
+    cholesky,
+    judge,
+    solve_lower,
+    turn,
+)
+from myoflash.reference.deciding import softness
+from myoflash.reference.self_test import seal
+from myoflash.reference.standardising import neighbours
+from myoflash.reference.stream import run_many
+
+__all__ = ["LEAST_WINDOWS", "VERDICTS", "Calibration", "Declined", "calibrate"]
+
+# How far the new data is trusted. The generated C takes its constants from here.
+SHARES = {
+    "MEAN_SHARE": 0.625,  # in the mean of a gesture that was held
+    "DRIFT_SHARE": 0.25,  # of the held gestures' drift, in the means of the others
+    "REFIT_SHARE": 0.5,  # in the covariance, when every gesture was held
+    "ROTATION_SHARE": 0.1875,  # and when only some were
+    "OFF_DIAGONAL_SHARE": 0.8125,  # what shrinking leaves of the covariances between features
+}
+
+
+def _format(model: Model) -> str:
+    classes, weights = len(model.labels), len(model.labels) * len(model.scales)
+    return f"<{classes}i{weights}hhHBB{'' if weights % 2 else '2x'}"
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """New LDA weights. The same bytes as the kernel's mf_calibration."""
+
+    classifier: Linear
+    rotation: int  # eighths of an electrode, positive towards higher channel numbers
+    refitted: bool  # every gesture was held
+
+    def to_bytes(self) -> bytes:
+        linear = self.classifier
+        weights = [weight for row in linear.weights for weight in row]
+        tail = (self.rotation, linear.softness.slope, linear.softness.shift, self.refitted)
+        data = struct.pack(
+            f"<{len(linear.biases)}i{len(weights)}hhHBB", *linear.biases, *weights, *tail
+        )
+        return data + bytes(-len(data) % 4)
+
+    @classmethod
+    def from_bytes(cls, model: Model, data: bytes) -> Calibration:
+        try:
+            *numbers, rotation, slope, shift, refitted = struct.unpack(_format(model), data)
+            classes = len(model.labels)
+            linear = Linear(
+                weights=np.reshape(numbers[classes:], (classes, -1)).tolist(),
+                biases=tuple(numbers[:classes]),
+                softness=Softness(shift=shift, slope=slope),
+            )
+            linear.check(len(model.scales), classes)
+        except (struct.error, ValueError) as error:
+            raise MyoflashError(
+                "this calibration does not fit the model.", "Calibrate again."
+            ) from error
+        return cls(linear, rotation, bool(refitted))
+
+    def apply(self, model: Model) -> Model:
+        return seal(model.replace(classifier=self.classifier))
+
+
+def _blend_means(trained: Trained, held: Held, back: int) -> f32.Reals:
+    old, given = turn(trained.means, trained.channels, back), held.counts > 0
+    drift = f32.total((held.means - old)[given].T) / int(given.sum()) * SHARES["DRIFT_SHARE"]
+    return np.where(given[:, None], blend(old, held.means, SHARES["MEAN_SHARE"]), old + drift)
+
+
+def _blend_covariance(trained: Trained, held: Held, back: int) -> f32.Reals:
+    order = np.arange(len(trained.covariance))
+    near, far = (
+        trained.covariance[np.ix_(i, i)] for i in neighbours(order, trained.channels, back)
+    )
+    share = SHARES["REFIT_SHARE" if held.complete else "ROTATION_SHARE"]
+    return blend(blend(near, far, back % 8 / 8), held.scatter / int(held.counts.sum()), share)
+
+
+def _solve(means: f32.Reals, factor: f32.Reals) -> tuple[f32.Reals, f32.Reals]:
+    centre = f32.total(means.T) / len(means)
+    weights = solve_lower(factor, means - centre)
+    for i in reversed(range(len(factor))):
+        weights[:, i] /= factor[i, i]
+        weights[:, :i] -= factor[i, :i] * weights[:, i, None]
+    return weights, f32.real(-0.5 * f32.total((means + centre) * weights))
+
+
+def quantise(weights: f32.Reals, biases: f32.Reals) -> tuple[list[Any], list[int], float]:
+    """Integer weights and biases, as large as cannot overflow, and the factor that made them."""
+    sizes = np.abs(weights)
+    scores = (f32.total(sizes) * 8192.0 + np.abs(biases)) / 62500.0
+    scale = np.float32(32000.0) / max(sizes.max(), scores.max(), np.float32(1e-9))
+    return (
+        (weights * scale).astype(np.int64).tolist(),
+        (biases * scale).astype(np.int64).tolist(),
+        float(scale),
+    )
+
+
+def fit(model: Model, stretches: Sequence[tuple[int, NDArray[np.int16]]]) -> Calibration:
+    """Calibrate on standardised features: (label, windows) in the order they were held."""
+    trained, held = Trained.of(model), Held.of(model, stretches)
+    rotation = judge(trained, held, model.rest)
+    back = -rotation % (8 * model.channels)
+    factor = cholesky(_blend_covariance(trained, held, back), SHARES["OFF_DIAGONAL_SHARE"])
+    weights, biases, scale = quantise(*_solve(_blend_means(trained, held, back), factor))
+    soft = softness(scale, model.temperature)
+    linear = Linear(weights=tuple(weights), biases=tuple(biases), softness=soft)
+    return Calibration(linear, rotation, held.complete)
+
+
+def calibrate(model: Model, stretches: Sequence[tuple[int, NDArray[np.int32]]]) -> Calibration:
+    """What a chip makes of these (label, frames), each pushed from a fresh mf_init."""
+    if not model.can_calibrate:
+        raise MyoflashError(
+            "this model cannot be recalibrated on a chip.",
+            "That takes --model lda, sliding windows, and a ring of at least 4 like channels.",
+        )
+    traces = run_many(model, [counts for _, counts in stretches])
+    return fit(model, [(s[0], trace.features) for s, trace in zip(stretches, traces, strict=True)])

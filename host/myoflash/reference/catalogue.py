@@ -1,0 +1,133 @@
+"""From the text of --features to features: sets, parameters and logarithms."""
+
+from __future__ import annotations
+
+import dataclasses
+import difflib
+import math
+from collections.abc import Sequence
+
+from myoflash.errors import MyoflashError
+from myoflash.model.pipeline import FeatureSpec
+from myoflash.reference import fixed, real
+from myoflash.reference.features.base import DEFINITIONS, Context, Definition, Feature
+
+SETS = {
+    "log-td": "log-mav,log-aac,log-aac2",
+    "ring": "dcorr1,dcorr2",
+    "default": "log-td,ring",
+    "accurate": "log-td,logm,dlogm",
+    "hudgins": "mav,zc,ssc,wl",
+    "td-ar": "aac,mad,rms,sd,mav,skew,iqr,ar",
+    "fd": "ohm,snr,mnf,mdf",
+    "tfd": "haar-wl,haar-mav,haar-sd,haar-zc,haar-var",
+    "cmhd": "log10-rms,log10-mav,log10-zc,log10-ssc,log10-wl",
+    "fmg": "mean,rms,mad,sd,var",
+}
+_LOGARITHMS = {"log-": 1.0, "log10-": math.log(10)}  # prefix: ln of its base
+
+
+def _split(name: str) -> tuple[str, str]:
+    prefix = next((prefix for prefix in _LOGARITHMS if name.startswith(prefix)), "")
+    return prefix, name.removeprefix(prefix)
+
+
+def definition(name: str) -> Definition:
+    base = _split(name)[1]
+    if base not in DEFINITIONS:
+        close = difflib.get_close_matches(name, [*DEFINITIONS, *SETS], 1)
+        raise MyoflashError(
+            f"unknown feature {name!r}." + (f" Did you mean {close[0]!r}?" if close else ""),
+            f"Features: {', '.join(sorted(DEFINITIONS))}; each also as log-NAME and log10-NAME. "
+            f"Sets: {', '.join(SETS)}.",
+        )
+    return DEFINITIONS[base]
+
+
+def _check(spec: FeatureSpec) -> None:
+    known = definition(spec.name).parameters
+    for key, value in spec.parameters.items():
+        if key not in known:
+            cure = f"It takes: {', '.join(known)}." if known else "It takes none."
+            raise MyoflashError(f"the feature {spec.name} has no parameter {key!r}.", cure)
+        rule = known[key]
+        if not rule.low <= value <= rule.high or (rule.whole and value != int(value)):
+            raise MyoflashError(
+                f"{spec.name}:{key}={value:g} is out of range.",
+                f"Give a {'whole ' * rule.whole}number from {rule.low:g} to {rule.high:g}.",
+            )
+
+
+def _parameters(item: str, settings: Sequence[str]) -> dict[str, float]:
+    try:
+        values = {key.strip(): float(value) for key, value in (s.split("=") for s in settings)}
+        if all(map(math.isfinite, values.values())):
+            return values
+    except ValueError:
+        pass
+    raise MyoflashError(
+        f"cannot read the feature {item!r}.", "Write NAME:PARAMETER=NUMBER, as in ar:order=6."
+    )
+
+
+def parse(features: str | Sequence[str], channels: int) -> tuple[FeatureSpec, ...]:
+    """Read a list such as `hudgins,ar:order=6`. A set's parameters go to those that take them."""
+    specs: list[FeatureSpec] = []
+    text = features if isinstance(features, str) else ",".join(features)
+    for item in filter(None, (part.strip() for part in text.lower().split(","))):
+        name, *settings = item.split(":")
+        parameters = _parameters(item, settings)
+        if name not in SETS:
+            specs.append(FeatureSpec(name=name, parameters=parameters))
+            continue
+        members = parse(SETS[name], channels)
+        if name == "ring":  # on a small ring, further lags would repeat the nearer ones
+            members = members[: channels // 2]
+        unused = set(parameters)
+        for member in members:
+            own = {k: v for k, v in parameters.items() if k in definition(member.name).parameters}
+            specs.append(member.replace(parameters=own))
+            unused -= set(own)
+        if unused:
+            raise MyoflashError(
+                f"no feature of the set {name} has the parameter {min(unused)!r}.",
+                f"The set is {SETS[name]}.",
+            )
+    for spec in specs:
+        _check(spec)
+    return tuple(spec for i, spec in enumerate(specs) if spec not in specs[:i])
+
+
+def _logarithm(of: Feature, prefix: str) -> Feature:
+    """The logarithm of a feature's size."""
+    base = _LOGARITHMS[prefix]
+    function, log, unit = (
+        ("mf_real_log({})", real.log, 1.0)
+        if of.real
+        else ("mf_log2(mf_magnitude({}))", fixed.log2, math.log(2) / fixed.OCTAVE)
+    )
+    return dataclasses.replace(
+        of,
+        name=prefix + of.name,
+        c=function.format(of.c),
+        compute=lambda w: log(of.compute(w)),
+        unit=unit / base,
+        offset=math.log(of.unit) / base,
+    )
+
+
+def build(spec: FeatureSpec, at: Context) -> list[Feature]:
+    _check(spec)
+    found = definition(spec.name)
+    arguments = {}
+    for key, rule in found.parameters.items():
+        value = spec.parameters.get(key, rule.default)
+        if value is None and rule.quiet:
+            raise MyoflashError(f"{spec.name} has no {key}.", "Train the model again.")
+        arguments[key] = int(value) if rule.whole and value is not None else value
+    built = found.build(at, **arguments)
+    features = built if isinstance(built, list) else [built]
+    prefix = _split(spec.name)[0]
+    if prefix and any(feature.offset for feature in features):
+        raise MyoflashError(f"{spec.name} would be the logarithm of one.", f"Drop {prefix}.")
+    return [_logarithm(feature, prefix) for feature in features] if prefix else features

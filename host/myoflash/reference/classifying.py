@@ -1,0 +1,127 @@
+"""Standardised features to scores and a label."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.model.classifiers import Classifier, Forest, Knn, Linear, Mlp, Svm, Tree
+from myoflash.reference import real as f32
+from myoflash.reference.fixed import Ints
+
+SCORE_UNIT = 65536  # of a margin or a logit that was computed in float32
+_VOTE = 2**24
+
+
+def _products(x: Ints, rows: Ints) -> Ints:
+    """x . row, for every pair. float64 holds these sums exactly, and multiplies far faster."""
+    return (x.astype(np.float64) @ rows.T.astype(np.float64)).astype(np.int64)
+
+
+def _distances(x: Ints, rows: Ints) -> Ints:
+    return np.asarray((x * x).sum(1)[:, None] + (rows * rows).sum(1) - 2 * _products(x, rows))
+
+
+def _linear(model: Linear, x: Ints) -> Ints:
+    rows = _products(x, np.array(model.weights)) + np.array(model.biases)
+    return np.asarray(rows.reshape(len(x), -1, model.variants).max(-1))
+
+
+def _leaf(tree: Tree, x: Ints) -> Ints:
+    feature, threshold, left, right = np.array(tree.nodes).T
+    leaves = np.zeros(len(x), np.int64)
+    rows, nodes = np.arange(len(x)), np.zeros(len(x), np.int64)
+    while len(rows):
+        child = np.where(x[rows, feature[nodes]] <= threshold[nodes], left[nodes], right[nodes])
+        leaves[rows] = -child
+        rows, nodes = rows[child > 0], (nodes + child)[child > 0]
+    return leaves
+
+
+def _forest(model: Forest, x: Ints) -> Ints:
+    leaves = np.array(model.leaves)
+    scores = np.tile(np.array(model.base), (len(x), 1))
+    for tree in model.trees:
+        scores[:, tree.target : tree.target + leaves.shape[1]] += leaves[_leaf(tree, x)]
+    return scores
+
+
+def _knn(model: Knn, x: Ints, classes: int) -> Ints:
+    count = len(model.points)
+    keys = _distances(x, np.array(model.points)) * count + np.arange(count)
+    nearest = np.sort(np.partition(keys, model.k - 1)[:, : model.k])
+    distances, labels = nearest // count, np.array(model.labels)[nearest % count]
+    weights = np.ones(distances.shape, np.float32)
+    if model.by_distance:
+        shares = f32.real(distances[:, :1]) / f32.real(np.maximum(distances, 1))
+        weights = np.where(distances > 0, f32.sqrt(shares), weights)
+    votes = (weights * _VOTE).astype(np.int64)
+    return np.stack([(votes * (labels == k)).sum(1) for k in range(classes)], 1)
+
+
+def _mlp(model: Mlp, x: Ints) -> Ints:
+    values = f32.real(x)
+    for layer in model.layers:
+        sums = np.zeros((len(x), len(layer.biases)), np.float32)
+        for inputs, weights in zip(values.T, f32.real(layer.weights).T, strict=True):
+            sums += weights * inputs[:, None]
+        values = (sums + f32.real(layer.biases)) * 2.0**-layer.shift
+        if layer is not model.layers[-1]:
+            relu = model.activation == "relu"
+            values = np.maximum(values, 0.0) if relu else 1.0 - 2.0 / (f32.exp(2.0 * values) + 1.0)
+    return f32.to_score(values * SCORE_UNIT)
+
+
+def _svm(model: Svm, x: Ints, classes: int) -> tuple[Ints, Ints]:
+    vectors, coefficients = np.array(model.vectors), f32.real(model.coefficients)
+    if model.degree:
+        base = model.gamma * f32.real(_products(x, vectors)) + model.constant
+        likeness = functools.reduce(np.multiply, [base] * model.degree)
+    else:
+        likeness = f32.exp(-model.gamma * f32.real(_distances(x, vectors)))
+    ends = np.cumsum([0, *model.counts])
+    margins = np.full((len(x), classes, classes), np.inf, np.float32)
+    votes = np.zeros((len(x), classes), np.int64)
+    pairs = itertools.combinations(range(classes), 2)
+    for (low, high), intercept in zip(pairs, model.intercepts, strict=True):
+        lows, highs = slice(*ends[low : low + 2]), slice(*ends[high : high + 2])
+        terms = [
+            np.full((len(x), 1), intercept, np.float32),
+            coefficients[lows, high - 1] * likeness[:, lows],
+            coefficients[highs, low] * likeness[:, highs],
+        ]
+        margin = f32.total(np.concatenate(terms, 1))
+        margins[:, low, high], margins[:, high, low] = margin, -margin
+        votes[:, low] += margin > 0
+        votes[:, high] += margin <= 0
+    return f32.to_score(margins.min(-1) * SCORE_UNIT), votes.argmax(1)
+
+
+def _batch(model: Classifier, x: Ints, classes: int) -> tuple[Ints, Ints]:
+    match model:
+        case Svm():
+            return _svm(model, x, classes)
+        case Linear():
+            scores = _linear(model, x)
+        case Forest():
+            scores = _forest(model, x)
+        case Knn():
+            scores = _knn(model, x, classes)
+        case Mlp():
+            scores = _mlp(model, x)
+    return scores, scores.argmax(1)
+
+
+def classify(model: Classifier, features: NDArray[np.int16], classes: int) -> tuple[Ints, Ints]:
+    """Scores (windows, classes) and labels (windows)."""
+    scores = np.zeros((len(features), classes), np.int64)
+    labels = np.zeros(len(features), np.int64)
+    stored = len(getattr(model, "points", ())) + len(getattr(model, "vectors", ()))
+    step = max(16, 4_000_000 // max(stored, 256))
+    for start in range(0, len(features), step):
+        rows = slice(start, start + step)
+        scores[rows], labels[rows] = _batch(model, features[rows].astype(np.int64), classes)
+    return scores, labels

@@ -1,0 +1,161 @@
+"""How far the band has turned, and whether held gestures can be believed: mf_calibrate.h."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.errors import MyoflashError
+from myoflash.model import Model
+from myoflash.reference import real as f32
+from myoflash.reference.real import Reals
+from myoflash.reference.standardising import neighbours
+
+LEAST_WINDOWS = 8  # of each gesture that is held
+LIMITS = {
+    # The best rotation's misfit, over the mean misfit round the band, must be below these.
+    "ROTATION_CONTRAST": 0.625,
+    "REFIT_CONTRAST": 0.875,
+    "OTHER_GESTURE_RATIO": 0.375,  # another gesture's misfit, over the named one's
+    "TWIN_DISTANCE": 1.0,  # squared Mahalanobis distance between two held gestures
+}
+_OFF_DIAGONAL_SHARE = 0.6875  # of the covariance that distances are measured in
+
+# In the order of mf_verdict.
+VERDICTS = {
+    0: "calibrated",
+    1: f"a gesture was held for fewer than {LEAST_WINDOWS} windows",
+    2: "only rest was given, which looks the same at every rotation",
+    3: "no rotation of the band makes this signal look like the trained gestures",
+    4: "the signal looks far more like another gesture than like the one named",
+    5: "two of the gestures gave the same signal",
+}
+TOO_SHORT, ONLY_REST, NO_FIT, OTHER_GESTURE, TWINS = range(1, 6)
+
+
+class Declined(MyoflashError):
+    """The data for a recalibration is not credible."""
+
+    def __init__(self, verdict: int) -> None:
+        super().__init__(
+            f"declined to recalibrate: {VERDICTS[verdict]}.",
+            "Check the electrodes' contact, then hold each gesture firmly for a few seconds.",
+        )
+        self.verdict = verdict
+
+
+def blend(old: Reals, new: Reals, share: float) -> Reals:
+    return f32.real(old + (new - old) * share)
+
+
+def turn(means: Reals, channels: int, eighths: int) -> Reals:
+    return blend(*neighbours(means, channels, eighths), eighths % 8 / 8)
+
+
+def cholesky(covariance: Reals, off_diagonal_share: float) -> Reals:
+    """The factor of a shrunk covariance. Only the lower triangle of either has a meaning."""
+    size = len(covariance)
+    factor = f32.real(np.where(np.eye(size), covariance + 1.0, covariance * off_diagonal_share))
+    for j in range(size):
+        factor[j, j] = np.sqrt(np.maximum(factor[j, j], np.float32(1)))
+        column = factor[j + 1 :, j]
+        column /= factor[j, j]
+        factor[j + 1 :, j + 1 :] -= np.outer(column, column)
+    return factor
+
+
+def solve_lower(factor: Reals, rows: Reals) -> Reals:
+    rows = rows.copy()
+    for j in range(len(factor)):
+        rows[..., j] /= factor[j, j]
+        rows[..., j + 1 :] -= factor[j + 1 :, j] * rows[..., j, None]
+    return rows
+
+
+@dataclass(frozen=True)
+class Trained:
+    channels: int
+    means: Reals
+    covariance: Reals
+    factor: Reals
+
+    @classmethod
+    def of(cls, model: Model) -> Trained:
+        assert model.statistics is not None
+        size = len(model.scales)
+        covariance = np.zeros((size, size), np.float32)
+        covariance[np.tril_indices(size)] = model.statistics.covariance
+        covariance += np.tril(covariance, -1).T
+        means = f32.real(model.statistics.means)
+        return cls(model.channels, means, covariance, cholesky(covariance, _OFF_DIAGONAL_SHARE))
+
+    def squared_length(self, differences: Reals) -> Reals:
+        whitened = solve_lower(self.factor, differences)
+        return f32.total(whitened * whitened)
+
+    def misfits(self, seen: Reals, expected: Reals, rotations: Sequence[int]) -> Reals:
+        """(rotations, gestures): how far `seen`, turned back, lies from `expected`."""
+        turned = np.stack([turn(seen, self.channels, rotation) for rotation in rotations])
+        return self.squared_length(turned - expected)
+
+
+@dataclass(frozen=True)
+class Held:
+    """What mf_calibrator_add gathers."""
+
+    counts: NDArray[np.int64]
+    means: Reals
+    scatter: Reals
+
+    @classmethod
+    def of(cls, model: Model, stretches: Sequence[tuple[int, NDArray[np.int16]]]) -> Held:
+        classes, size = len(model.labels), len(model.scales)
+        counts = np.zeros(classes, np.int64)
+        means, scatter = np.zeros((classes, size), np.float32), np.zeros((size, size), np.float32)
+        for label, windows in stretches:
+            for window in f32.real(windows[: 0xFFFF - counts[label]]):
+                counts[label] += 1
+                weight = np.float32(1) / np.float32(counts[label])
+                off = window - means[label]
+                means[label] += off * weight
+                scatter += np.outer(off * (1.0 - weight), off)
+        return cls(counts, means, scatter)
+
+    @property
+    def complete(self) -> bool:
+        return bool(self.counts.all())
+
+
+def _find_rotation(trained: Trained, seen: Reals, expected: Reals) -> tuple[int, Reals, Reals]:
+    """The best rotation, its misfit, and the mean misfit of whole-electrode rotations."""
+    whole = list(range(0, 8 * trained.channels, 8))
+    coarse = f32.total(trained.misfits(seen, expected, whole))
+    near = [(whole[coarse.argmin()] + step) % (8 * trained.channels) for step in range(-7, 8)]
+    costs = np.concatenate([coarse, f32.total(trained.misfits(seen, expected, near))])
+    return (whole + near)[costs.argmin()], costs.min(), f32.total(coarse) / trained.channels
+
+
+def judge(trained: Trained, held: Held, rest: int | None) -> int:
+    """The band's rotation in eighths of an electrode, the shorter way round. Or Declined."""
+    given = np.flatnonzero(held.counts).tolist()
+    if not given or held.counts[given].min() < LEAST_WINDOWS:
+        raise Declined(TOO_SHORT)
+    telling = [label for label in given if label != rest]
+    if not telling:
+        raise Declined(ONLY_REST)
+    seen, circle = held.means[telling], 8 * trained.channels
+    rotation, least, typical = _find_rotation(trained, seen, trained.means[telling])
+    if not least < typical * LIMITS["REFIT_CONTRAST" if held.complete else "ROTATION_CONTRAST"]:
+        raise Declined(NO_FIT)
+    if len(telling) == 1:
+        others = trained.misfits(seen, np.delete(trained.means, telling, 0), range(0, circle, 8))
+        if others.min() < least * LIMITS["OTHER_GESTURE_RATIO"]:
+            raise Declined(OTHER_GESTURE)
+    apart = [held.means[a] - held.means[b] for a, b in itertools.combinations(given, 2)]
+    if apart and trained.squared_length(np.array(apart)).min() < LIMITS["TWIN_DISTANCE"]:
+        raise Declined(TWINS)
+    return rotation - circle if rotation > circle // 2 else rotation

@@ -1,0 +1,123 @@
+"""Features across channels: mf_correlation.h and mf_covariance.h.
+
+Each is a ring: its value at a channel relates that channel to the one `lag` further round the
+band. So turning the band turns every feature alike.
+"""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+
+import numpy as np
+
+from myoflash.errors import MyoflashError
+from myoflash.reference import real as f32
+from myoflash.reference.features.amplitude import SQUARES
+from myoflash.reference.features.base import Analysis, Context, Feature, Sum, Windows, feature
+from myoflash.reference.fixed import OCTAVE, Ints, decay, log2, saturate
+
+MAX_LAG = 4
+MAX_COVARIANCE_CHANNELS = 32
+_SWEEPS = 6
+
+
+def _series(x: Ints, slopes: bool) -> Ints:
+    return saturate(np.diff(x), 16) if slopes else x
+
+
+def _products(lag: int, slopes: bool) -> Sum:
+    if not (lag or slopes):
+        return SQUARES
+
+    def terms(x: Ints) -> Ints:
+        series = _series(x, slopes)
+        return series * np.roll(series, -lag, axis=1)
+
+    term = "slope_product" if slopes else "product"
+    return Sum(f"{term}s_{lag}", "wide", int(slopes), term, terms, True, lag, paired=True)
+
+
+def _correlation(name: str, lag: int, slopes: bool, at: Context) -> Feature:
+    if lag >= at.channels:
+        raise MyoflashError(
+            f"{name} needs at least {lag + 1} channels, and there are {at.channels}.",
+            "Leave it out of --features.",
+        )
+    own, cross = _products(0, slopes), _products(lag, slopes)
+
+    def compute(w: Windows) -> Ints:
+        energy = log2(w[own])
+        norm = (energy + np.roll(energy, -lag, axis=1)) >> 1
+        result: Ints = np.sign(w[cross]) * decay(np.maximum(norm - log2(w[cross]), 0))
+        return result
+
+    other = f"sums[mf_along(c, {lag}, {at.channels})]"
+    c = f"mf_correlation(&s->{cross.name}, &s->{own.name}, &{other}.{own.name})"
+    return Feature(name, c, compute, 1 / OCTAVE, "mf_correlation.h", (own, cross))
+
+
+def _turn(first: f32.Reals, second: f32.Reals, c: f32.Reals, s: f32.Reals) -> None:
+    first[:], second[:] = c * first - s * second, s * first + c * second
+
+
+def _log_eigenvalues(w: Windows, slopes: bool) -> tuple[f32.Reals, f32.Reals]:
+    """Logarithms (windows, i) and eigenvectors (windows, i, channel), by cyclic Jacobi."""
+    series = _series(w.x, slopes)
+    size = series.shape[1]
+    diagonal = (slice(None), range(size), range(size))
+    matrix = f32.real(series @ series.transpose(0, 2, 1)) / series.shape[-1]
+    matrix[diagonal] += (f32.total(matrix[diagonal]) / size * 0.001 + 0.01)[:, None]
+    vectors = np.zeros_like(matrix)
+    vectors[diagonal] = 1
+    for _, (p, q) in itertools.product(range(_SWEEPS), itertools.combinations(range(size), 2)):
+        due = np.abs(matrix[:, p, q]) > 1e-7 * (matrix[:, p, p] + matrix[:, q, q])
+        if not due.any():
+            continue
+        m, v = matrix[due], vectors[due]
+        theta = ((m[:, q, q] - m[:, p, p]) / (2.0 * m[:, p, q]))[:, None]
+        t = f32.real(np.where(theta < 0, -1, 1)) / (np.abs(theta) + f32.sqrt(theta * theta + 1.0))
+        c = 1.0 / f32.sqrt(t * t + 1.0)
+        for first, second in ((m[:, p], m[:, q]), (m[:, :, p], m[:, :, q]), (v[:, p], v[:, q])):
+            _turn(first, second, c, t * c)
+        matrix[due], vectors[due] = m, v
+    return f32.log(matrix[diagonal]), vectors
+
+
+def _log_covariance(name: str, slopes: bool, at: Context) -> list[Feature]:
+    size = at.channels
+    if size > MAX_COVARIANCE_CHANNELS:
+        raise MyoflashError(
+            f"{name} takes at most {MAX_COVARIANCE_CHANNELS} channels, and there are {size}.",
+            "Use the default features, or choose fewer channels with --channels.",
+        )
+    flag = "true" if slopes else "false"
+    found = Analysis(
+        name,
+        2 * size * size,
+        f"mf_log_covariance(samples, MF_STRIDE, n, {size}, {flag}, work->{name})",
+        lambda w: _log_eigenvalues(w, slopes),
+        across_channels=True,
+    )
+
+    def ring(lag: int) -> Feature:
+        def compute(w: Windows) -> f32.Reals:
+            logs, vectors = w[found]
+            terms = vectors * logs[..., None] * np.roll(vectors, -lag, axis=2)
+            return f32.total(terms.transpose(0, 2, 1))
+
+        c = f"mf_log_covariance_at(work->{name}, {size}, c, mf_along(c, {lag}, {size}))"
+        offset = 0 if lag else 2 * math.log(at.unit)
+        return Feature(
+            f"{name}{lag}", c, compute, 1, "mf_covariance.h", (), found, True, offset=offset
+        )
+
+    return [ring(lag) for lag in range(size // 2 + 1)]
+
+
+for _prefix, _slopes in (("", False), ("d", True)):
+    feature(f"{_prefix}logm")(functools.partial(_log_covariance, f"{_prefix}logm", _slopes))
+    for _lag in range(1, MAX_LAG + 1):
+        _name = f"{_prefix}corr{_lag}"
+        feature(_name)(functools.partial(_correlation, _name, _lag, _slopes))

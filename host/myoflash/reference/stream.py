@@ -1,0 +1,56 @@
+"""A whole model on whole streams: what mf_init, mf_push for each frame, and mf_flush give."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.reference import deciding
+from myoflash.reference.classifying import classify
+from myoflash.reference.extraction import extract
+from myoflash.reference.standardising import rotate, standardise
+from myoflash.reference.trace import Trace
+
+if TYPE_CHECKING:
+    from myoflash.model import Model
+
+
+def run_many(
+    model: Model, streams: Sequence[NDArray[np.int32]], *, cued: bool = False
+) -> list[Trace]:
+    """Each stream of frames from a fresh start. With `cued`, each is one trial."""
+    if not streams:
+        return []
+    found = extract(model.pipeline, streams, cued=cued)
+    features = standardise(np.concatenate([part.raw for part in found]), model.scales)
+    if model.rotation:
+        features = rotate(features, model.channels, model.rotation)
+    scores, raw_labels = classify(model.classifier, features, len(model.labels))
+    confidences = deciding.confidence(model.classifier.softness, scores, raw_labels)
+    ends = np.cumsum([len(part.sample) for part in found])
+    traces = []
+    for part, end in zip(found, ends, strict=True):
+        rows = slice(end - len(part.sample), end)
+        labels = deciding.apply_rules(
+            model.rules, raw_labels[rows], confidences[rows], len(model.labels)
+        )
+        trace = Trace(
+            sample=part.sample,
+            features=features[rows],
+            scores=scores[rows],
+            label=labels,
+            raw_label=raw_labels[rows],
+            confidence=confidences[rows],
+            strength=deciding.strength(model.efforts, labels, part.effort),
+            raw=part.raw,
+        )
+        is_events = model.pipeline.windowing.kind == "event"
+        traces.append(trace.select(trace.raw_label != model.rest) if is_events else trace)
+    return traces
+
+
+def run(model: Model, counts: NDArray[np.int32], *, cued: bool = False) -> Trace:
+    return run_many(model, [counts], cued=cued)[0]
