@@ -1,0 +1,76 @@
+"""Values as C text, and the templates that use them."""
+
+from __future__ import annotations
+
+import functools
+import re
+import textwrap
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import numpy as np
+
+
+def c_string(text: str) -> str:
+    """A literal in which nothing can end the string, open a comment or form a trigraph."""
+    plain = re.compile(r"[A-Za-z0-9 _.,:+-]")
+    characters = (chr(byte) for byte in text.encode())
+    return '"' + "".join(c if plain.match(c) else f"\\{ord(c):03o}" for c in characters) + '"'
+
+
+def c_names(texts: Sequence[str]) -> list[str]:
+    """Distinct upper-case identifiers that resemble the texts."""
+    names: list[str] = []
+    for index, text in enumerate(texts):
+        name = re.sub(r"[^A-Za-z0-9]+", "_", text).strip("_").upper()[:40] or str(index)
+        while name in names:
+            name += f"_{index}"
+        names.append(name)
+    return names
+
+
+def c_number(value: Any) -> str:
+    """An integer, the shortest text that gives the same float32, or a struct of these."""
+    if isinstance(value, tuple | list):
+        return "{" + ",".join(map(c_number, value)) + "}"
+    if isinstance(value, float):
+        text = str(np.float32(value))
+        return f"{text}f" if "." in text or "e" in text else f"{text}.0f"
+    return str(int(value))
+
+
+def c_table(values: Iterable[Any], kind: str, name: str) -> str:
+    body = textwrap.fill(
+        " ".join(c_number(value) + "," for value in values),
+        96,
+        initial_indent="    ",
+        subsequent_indent="    ",
+        break_on_hyphens=False,
+        break_long_words=False,
+    )
+    return f"static const {kind} {name}[] MF_ROM = {{\n{body}\n}};"
+
+
+@functools.cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters |= {
+        "string": c_string,
+        "number": c_number,
+        "table": c_table,
+        "flat": lambda rows: [value for row in rows for value in row],
+    }
+    return environment
+
+
+def render(template: str, **context: Any) -> str:
+    text = _environment().get_template(f"{template}.j2").render(context)
+    return re.sub(r"\n{3,}", "\n\n", text).strip("\n") + "\n"

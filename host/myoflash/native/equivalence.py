@@ -1,0 +1,137 @@
+"""`verify` and `export`: the compiled sources against the reference, bit for bit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash import progress, reference
+from myoflash.codegen import backends, generate
+from myoflash.codegen.folder import read_export, write_export
+from myoflash.errors import CheckFailed, MyoflashError
+from myoflash.files import PathLike
+from myoflash.model import Model, ModelLike, as_model
+from myoflash.native.kernel import Kernel
+from myoflash.native.signals import hard_signals
+from myoflash.recordings import Data, ReadOptions, load
+from myoflash.reference.trace import Agreement, compare
+
+Streams = list[tuple[str, NDArray[np.int32]]]
+
+
+@dataclass(frozen=True)
+class Verification:
+    backend: str
+    recordings: Agreement
+    hard_signals: Agreement
+    self_test: bool
+
+    @property
+    def count(self) -> int:
+        """Decisions compared, on the recordings and the hard signals."""
+        return self.recordings.count + self.hard_signals.count
+
+    @property
+    def mismatches(self) -> int:
+        """Decisions that differ in any value. A failed self-test counts as one."""
+        return self.recordings.mismatches + self.hard_signals.mismatches + (not self.self_test)
+
+    @property
+    def first(self) -> str | None:
+        failed = None if self.self_test else "the model's self-test fails in the compiled C"
+        return self.recordings.first or self.hard_signals.first or failed
+
+
+@dataclass(frozen=True)
+class Export:
+    folder: Path
+    backend: str
+    files: tuple[str, ...]
+    checked: int  # decisions on which it equalled the reference
+
+
+def agree(model: Model, kernel: Kernel, streams: Streams) -> Agreement:
+    """Compare on named streams. A trial model runs both with its detector, and cued."""
+    total = Agreement()
+    for cued in (False, True) if model.pipeline.windowing.kind == "trial" else (False,):
+        expected = reference.run_many(model, [stream for _, stream in streams], cued=cued)
+        for (name, stream), trace in zip(streams, expected, strict=True):
+            actual = kernel.run(stream, cued=cued)
+            total += compare(model, trace, actual, name, labels_only=not kernel.has_scores)
+    return total
+
+
+def _verify(model: Model, kernel: Kernel, backend: str, streams: Streams) -> Verification:
+    hard = [(f"the signal '{name}'", x) for name, x in hard_signals(model.pipeline).items()]
+    return Verification(
+        backend, agree(model, kernel, streams), agree(model, kernel, hard), kernel.self_test()
+    )
+
+
+def _checked(model: Model, backend: str) -> tuple[dict[str, str], Verification]:
+    name = backends.choose(model, backend).name
+    with progress.task("Compiling and checking the C"):
+        files = generate(model, name)
+        result = _verify(model, Kernel.of(model, files), name, [])
+    if result.mismatches:
+        raise CheckFailed(
+            f"the C from the {name} backend differs from the reference: {result.first}.",
+            "Nothing was written. Try another --backend or compiler, and please report this.",
+        )
+    return files, result
+
+
+def checked_sources(model: ModelLike, backend: str = "auto") -> dict[str, str]:
+    """An export's files, after they have been compiled here and found equal to the reference."""
+    return _checked(as_model(model), backend)[0]
+
+
+def export(
+    model: ModelLike, output: PathLike, *, backend: str = "auto", library: str | None = None
+) -> Export:
+    """Write the model as a self-contained folder of C, or as an `arduino` or `platformio` library.
+
+    The sources are compiled and compared with the reference first.
+    """
+    model = as_model(model)
+    if library not in (None, "arduino", "platformio"):
+        raise MyoflashError(f"unknown library kind {library!r}.", "Use arduino or platformio.")
+    files: Mapping[str, str]
+    files, result = _checked(model, backend)
+    if library:
+        from myoflash.device.library import library_files
+
+        files = library_files(model, library, result.backend)
+    write_export(Path(output), files)
+    return Export(Path(output), result.backend, tuple(files), result.count)
+
+
+def verify(
+    model: ModelLike,
+    data: Data = (),
+    *,
+    backend: str = "auto",
+    sources: PathLike | None = None,
+    options: ReadOptions | None = None,
+) -> Verification:
+    """Compare every feature, score and decision of the compiled export with the reference.
+
+    It runs on `data` and on hard signals. `sources` is a folder that `export` wrote, to be
+    checked as it is now; without it, a fresh export is checked.
+    """
+    model = as_model(model)
+    recordings = load(data, options, labelled=False) if data != () else []
+    streams = [(recording.source, model.counts(recording)) for recording in recordings]
+    name = "as exported" if sources else backends.choose(model, backend).name
+    with progress.task("Compiling the C, and comparing it with the reference"):
+        kernel = Kernel.of(model, read_export(Path(sources)) if sources else generate(model, name))
+        shape = (model.channels, len(model.scales), len(model.labels))
+        if (kernel.channels, kernel.features, kernel.classes) != shape:
+            raise CheckFailed(
+                f"{sources} was exported from another model.", "Export this model again."
+            )
+        return _verify(model, kernel, name, streams)

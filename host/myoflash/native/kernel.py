@@ -1,0 +1,128 @@
+"""Compiled sources, loaded through cffi."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.codegen import generate, generate_features
+from myoflash.model import Model, Pipeline
+from myoflash.native.compiler import build_library
+from myoflash.reference.extraction import Extracted
+from myoflash.reference.trace import Trace
+
+_DECLARATIONS = """
+typedef struct {
+    size_t capacity;
+    int64_t *sample, *effort;
+    int32_t *raw, *scores;
+    int16_t *features;
+    int32_t *decisions;
+} host_trace;
+void host_sizes(size_t sizes[4]);
+size_t host_run(void *memory, const int32_t *frames, size_t count, int cued, const host_trace *out);
+int host_self_test(void *memory);
+int host_has_scores(void);
+uint32_t host_hash(void);
+"""
+
+
+@functools.cache
+def _ffi() -> Any:
+    import cffi
+
+    ffi = cffi.FFI()
+    ffi.cdef(_DECLARATIONS)
+    return ffi
+
+
+class Kernel:
+    """An export, built for this computer. Streams are int32 arrays (frames, channels)."""
+
+    def __init__(self, files: Mapping[str, str], hop: int, flags: Sequence[str] = ()) -> None:
+        driver = (Path(__file__).parent / "driver.c").read_text(encoding="utf-8")
+        path = build_library({**files, "host_driver.c": driver}, ["-DMF_TRACE", *flags])
+        self._library = _ffi().dlopen(str(path))
+        self._hop = hop
+        sizes = _ffi().new("size_t[4]")
+        self._library.host_sizes(sizes)
+        self._state_bytes, self.channels, self.features, self.classes = sizes
+
+    @classmethod
+    def of(
+        cls, model: Model, files: Mapping[str, str] | None = None, flags: Sequence[str] = ()
+    ) -> Kernel:
+        return cls(files or generate(model, "builtin"), _usual_hop(model.pipeline), flags)
+
+    @classmethod
+    def for_features(cls, pipeline: Pipeline, with_effort: bool = False) -> Kernel:
+        """With no classifier: only `extract` has a meaning."""
+        return cls(generate_features(pipeline, with_effort), _usual_hop(pipeline))
+
+    @property
+    def has_scores(self) -> bool:
+        return bool(self._library.host_has_scores())
+
+    @property
+    def hash(self) -> int:
+        return int(self._library.host_hash())
+
+    def _state(self) -> Any:
+        return _ffi().new("int64_t[]", self._state_bytes // 8 + 1)
+
+    def self_test(self) -> bool:
+        return bool(self._library.host_self_test(self._state()))
+
+    def _run(
+        self, stream: NDArray[np.int32], cued: bool, columns: dict[str, tuple[Any, int]]
+    ) -> dict[str, NDArray[Any]]:
+        if stream.ndim != 2 or stream.shape[1] != self.channels:
+            raise ValueError(f"expected (frames, {self.channels}) counts, not {stream.shape}")
+        ffi = _ffi()
+        frames = ffi.from_buffer("int32_t[]", np.ascontiguousarray(stream, np.int32))
+        columns |= {
+            "sample": (np.int64, 1),
+            "effort": (np.int64, 1),
+            "raw": (np.int32, self.features),
+        }
+        capacity, count = -1, len(stream) // self._hop + 1
+        while count > capacity:  # a second time only if a detector fired unusually often
+            capacity = count
+            arrays = {name: np.empty((capacity, n), kind) for name, (kind, n) in columns.items()}
+            pointers = {n: ffi.from_buffer(f"{a.dtype.name}_t[]", a) for n, a in arrays.items()}
+            out = ffi.new("host_trace *", {"capacity": capacity, **pointers})
+            count = self._library.host_run(self._state(), frames, len(stream), cued, out)
+        return {name: array[:count] for name, array in arrays.items()}
+
+    def extract(self, stream: NDArray[np.int32], *, cued: bool = False) -> Extracted:
+        found = self._run(stream, cued, {})
+        return Extracted(found["sample"][:, 0], found["raw"], found["effort"][:, 0])
+
+    def run(self, stream: NDArray[np.int32], *, cued: bool = False) -> Trace:
+        """mf_init, mf_push for each frame, then mf_flush. With `cued`, as one trial."""
+        columns: dict[str, tuple[Any, int]] = {
+            "features": (np.int16, self.features),
+            "scores": (np.int32, self.classes),
+            "decisions": (np.int32, 4),
+        }
+        found = self._run(stream, cued, columns)
+        label, raw_label, confidence, strength = found["decisions"].T
+        return Trace(
+            found["sample"][:, 0],
+            found["features"],
+            found["scores"],
+            label,
+            raw_label,
+            confidence,
+            strength,
+            found["raw"],
+        )
+
+
+def _usual_hop(pipeline: Pipeline) -> int:
+    return int(getattr(pipeline.windowing, "hop", 64))
