@@ -11,11 +11,47 @@ from typing import TYPE_CHECKING, Any
 from myoflash.errors import MyoflashError as MyoflashError
 
 if TYPE_CHECKING:
-    pass
+    from myoflash.device.boards import boards as boards
+    from myoflash.device.doctor import doctor as doctor
+    from myoflash.device.flashing import flash as flash
+    from myoflash.device.hil import hil as hil
+    from myoflash.device.monitor import monitor as monitor
+    from myoflash.device.record import record as record
+    from myoflash.model import Model as Model
+    from myoflash.native.equivalence import export as export
+    from myoflash.native.equivalence import verify as verify
+    from myoflash.recordings import ReadOptions as ReadOptions
+    from myoflash.recordings import Recording as Recording
+    from myoflash.recordings.inspection import inspect as inspect
+    from myoflash.training.adapt import adapt as adapt
+    from myoflash.training.evaluate import evaluate as evaluate
+    from myoflash.training.outputs import features as features
+    from myoflash.training.outputs import predict as predict
+    from myoflash.training.train import train as train
+    from myoflash.walkthrough import demo as demo
 
 __version__ = "0.1.0"
 
-_HOMES: dict[str, str] = {}
+_HOMES = {
+    "Model": "model",
+    "ReadOptions": "recordings",
+    "Recording": "recordings",
+    "adapt": "training.adapt",
+    "boards": "device.boards",
+    "demo": "walkthrough",
+    "doctor": "device.doctor",
+    "evaluate": "training.evaluate",
+    "export": "native.equivalence",
+    "features": "training.outputs",
+    "flash": "device.flashing",
+    "hil": "device.hil",
+    "inspect": "recordings.inspection",
+    "monitor": "device.monitor",
+    "predict": "training.outputs",
+    "record": "device.record",
+    "train": "training.train",
+    "verify": "native.equivalence",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -74,3 +74,15 @@ def cache_folder(name: str) -> Path:
             "Set MYOFLASH_CACHE to a folder that you can write to.",
         ) from error
     return folder
+
+
+def refuse_to_replace(output: PathLike | None, inputs: Iterable[PathLike]) -> None:
+    """Guard against a slip that would write a result over a recording or a model."""
+    if output is None or not Path(output).is_file():
+        return
+    target = Path(output).resolve()
+    for given in (Path(path).resolve() for path in inputs):
+        if given == target or (given in target.parents and target.suffix not in (".json", ".html")):
+            raise MyoflashError(
+                f"{output} is one of the inputs.", "Choose another name to write to."
+            )

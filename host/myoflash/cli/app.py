@@ -85,7 +85,9 @@ def run(arguments: list[str]) -> None:
         sys.exit(0)
     except OSError as error:
         cause = f"{error.filename or 'the system'}: {error.strerror or error}."
-        _fail(MyoflashError(cause, "Check the path, its permissions and the free space."), arguments)
+        _fail(
+            MyoflashError(cause, "Check the path, its permissions and the free space."), arguments
+        )
     finally:
         progress.display.reset(token)
 

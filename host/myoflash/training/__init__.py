@@ -1,0 +1,1 @@
+"""Splits, fitting with scikit-learn, scoring and comparison."""

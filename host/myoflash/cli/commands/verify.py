@@ -1,0 +1,60 @@
+"""`myoflash verify`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from myoflash.cli.choices import BackendName, ModelFile
+from myoflash.cli.output import Json, print_json, print_table, say
+from myoflash.cli.reading import Reading
+
+
+def command(
+    model: ModelFile,
+    reading: Reading,
+    data: Annotated[
+        list[Path] | None, typer.Argument(metavar="DATA...", help="Files and folders.")
+    ] = None,
+    backend: BackendName = "auto",
+    sources: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Check this export as it is now.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Compile the exported C, and compare every feature, score and decision with the reference.
+
+    It runs on your recordings, and on hard signals: silence, rails, steps and noise.
+
+    ```
+    myoflash verify model.json recordings
+    myoflash verify model.json recordings --sources src/gestures
+    ```
+    """
+    from myoflash.native.equivalence import verify
+
+    result = verify(model, data or (), backend=backend, sources=sources, options=reading.options())
+    parts = {"recordings": result.recordings, "hard signals": result.hard_signals}
+    ties = sum(part.ties for part in parts.values())
+    if json:
+        print_json(
+            {
+                "count": result.count,
+                "mismatches": result.mismatches,
+                "first": result.first,
+                "backend": result.backend,
+                "ties": ties,
+                "self_test": result.self_test,
+                **{name.replace(" ", "_"): vars(part) for name, part in parts.items()},
+            }
+        )
+    else:
+        rows = [(name, part.count, part.mismatches) for name, part in parts.items()]
+        print_table(f"Backend: {result.backend}", ["", "decisions", "mismatches"], rows)
+        if ties:
+            say(f"{ties} labels differ at a tie, which this backend rounds in its own way.")
+        say(f"First mismatch: {result.first}." if result.first else "The C matches the reference.")
+    if result.mismatches:
+        raise typer.Exit(1)

@@ -1,0 +1,36 @@
+"""How models, scores and checks are put to people."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from myoflash.cli.output import percent, print_table
+
+if TYPE_CHECKING:
+    from myoflash.model import Model
+    from myoflash.training.metrics import Scores
+
+
+def describe(model: Model) -> str:
+    cut = model.pipeline.windowing
+    cutting = f"{cut.kind}s of up to {cut.length} samples"
+    if cut.kind == "sliding":
+        cutting = f"windows of {cut.length} samples every {cut.hop}"
+    elif cut.kind == "event":
+        cutting += f" (threshold {cut.tau:g})"
+    return (
+        f"{model.learner} on {len(model.scales)} features; {model.channels} channels at "
+        f"{model.rate:g} Hz; {cutting}"
+    )
+
+
+def unit_of(model: Model) -> str:
+    return "windows" if model.pipeline.windowing.kind == "sliding" else "trials"
+
+
+def print_classes(scores: Scores, unit: str) -> None:
+    rows = [
+        (c.label, c.count, percent(c.precision), percent(c.recall), percent(c.f1))
+        for c in scores.classes
+    ]
+    print_table("", ["gesture", unit, "precision", "recall", "F1"], rows)

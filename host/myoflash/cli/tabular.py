@@ -1,0 +1,35 @@
+"""Commands whose result is a table: CSV on stdout or in a file, or JSON."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from myoflash.cli.output import print_json, printable, say
+from myoflash.files import write_file
+
+OneFile = Annotated[Path, typer.Argument(metavar="FILE", help="One recording.")]
+CsvOutput = Annotated[
+    Path | None, typer.Option("-o", "--output", metavar="CSV", help="Write here, not to stdout.")
+]
+
+
+def deliver(
+    to_csv: Callable[[], str],
+    to_json: Callable[[], dict[str, Any]],
+    output: Path | None,
+    json: bool,
+) -> None:
+    if output:
+        write_file(output, to_csv())
+    if json:
+        print_json(to_json())
+    elif output:
+        say(f"Wrote {output}.")
+    else:
+        sys.stdout.write(printable(to_csv()) if sys.stdout.isatty() else to_csv())
+        sys.stdout.flush()

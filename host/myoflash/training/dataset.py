@@ -1,0 +1,146 @@
+"""Recordings, ready to train on: as counts, with one signal description and one set of labels."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash import limits
+from myoflash.errors import MyoflashError
+from myoflash.model.pipeline import COUNT_LIMIT, Signal
+from myoflash.recordings import Data, ReadOptions, Recording, Span, load
+from myoflash.training.settings import Settings
+
+REST_NAMES = ("rest", "relax", "relaxed", "neutral", "idle", "none", "nogesture", "nomotion", "0")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    recordings: list[Recording]
+    counts: list[NDArray[np.int32]]
+    signal: Signal
+    labels: tuple[str, ...]
+    rest: int | None
+
+    def spans(self) -> Iterator[tuple[int, Span]]:
+        """Each repetition, with the number of its recording."""
+        for number, recording in enumerate(self.recordings):
+            for span in recording.spans:
+                yield number, span
+
+    def stretches(self, label: int) -> list[NDArray[np.int32]]:
+        wanted = ((n, span) for n, span in self.spans() if span.label == self.labels[label])
+        return [self.counts[n][span.start : span.stop] for n, span in wanted]
+
+
+def with_rate(options: ReadOptions | None, rate: float | None) -> ReadOptions:
+    return replace(options or ReadOptions(), **({} if rate is None else {"rate": rate}))  # type: ignore[arg-type]
+
+
+def _agreed(recordings: Sequence[Recording], field: str) -> Any:
+    """The value that the files state, if any do."""
+    stating = {getattr(r, field): r for r in recordings if getattr(r, field)}
+    if len(stating) > 1 and field != "unit":
+        (a, first), (b, second), *_ = stating.items()
+        raise MyoflashError(
+            f"{first.source} has the {field} {a}, but {second.source} has {b}.",
+            "Train on recordings that were made alike.",
+        )
+    return next(iter(stating), None)
+
+
+def _is_whole(samples: NDArray[Any]) -> bool:
+    return samples.dtype.kind != "f" or all(
+        (np.rint(column) == column).all() for column in samples.T
+    )
+
+
+def _units_per_count(recordings: Sequence[Recording]) -> float:
+    """Whole numbers are counts already. Others get 22 bits, which leaves room above the peak."""
+    filled = [r.samples for r in recordings if r.samples.size]
+    peak = max((max(float(x.max()), -float(x.min())) for x in filled), default=0)
+    if peak <= COUNT_LIMIT and all(map(_is_whole, filled)):
+        return 1.0
+    return float(2.0 ** min(99, max(-99, math.ceil(math.log2(peak)) - 22)))
+
+
+def describe(recordings: Sequence[Recording], settings: Settings) -> Signal:
+    rate = next((r.rate for r in recordings if r.rate), None)
+    if rate is None:
+        raise MyoflashError(
+            f"{recordings[0].source} does not state its sample rate.", "Give it, as in --rate 200."
+        )
+    if not 1 <= rate <= 1e6:
+        raise MyoflashError(f"a rate of {rate:g} Hz is out of range.", "Use 1 Hz to 1 MHz.")
+    kind = settings.get("signal") or _agreed(recordings, "signal") or "emg"
+    if kind not in ("emg", "fmg"):
+        raise MyoflashError(
+            f"unknown signal {kind!r}.", "Use emg or fmg. For a mix, name the --fmg-channels."
+        )
+    step = settings.get("units_per_count")
+    if step is not None and not 1e-30 <= step <= 1e30:
+        raise MyoflashError(
+            f"--units-per-count {step:g} is out of range.", "Give the size of one ADC count."
+        )
+    return Signal(
+        kind="mixed" if settings.get("fmg_channels") else kind,  # type: ignore[arg-type]
+        rate=rate,
+        channels=recordings[0].channels,
+        units_per_count=step or _units_per_count(recordings),
+        unit=_agreed(recordings, "unit") or "",
+        frontend=_agreed(recordings, "frontend"),
+        gain=_agreed(recordings, "gain"),
+    )
+
+
+def natural_order(label: str) -> list[str | int]:
+    parts = re.split(r"([0-9]{1,18})", label)
+    return [*(int(part) if i % 2 else part for i, part in enumerate(parts)), -1, label]
+
+
+def _labels(recordings: Sequence[Recording]) -> tuple[str, ...]:
+    homes = {span.label: r.source for r in recordings for span in r.spans}
+    for label, source in homes.items():
+        if re.search("[\0\ud800-\udfff]", label):
+            raise MyoflashError(
+                f"the label {label!r} in {source} is not valid text.", "Rename it, in UTF-8."
+            )
+    if len(homes) < 2:
+        raise MyoflashError(
+            f"the recordings hold only one class, {next(iter(homes), '')!r}.",
+            "Training needs at least two gestures. Name files <label>_<rep>.csv, or use "
+            "--label-column.",
+        )
+    if len(homes) > limits.MAX_CLASSES:
+        raise MyoflashError(
+            f"the recordings hold {len(homes)} classes, and the limit is {limits.MAX_CLASSES}.",
+            "Check --label-column or --pattern, or leave some out with --ignore-labels.",
+        )
+    return tuple(sorted(homes, key=natural_order))
+
+
+def _rest(labels: tuple[str, ...], named: str | None) -> int | None:
+    if named is None:
+        plain = [re.sub(r"[ _-]", "", label.lower()) for label in labels]
+        return next((plain.index(name) for name in REST_NAMES if name in plain), None)
+    if named and named not in labels:
+        raise MyoflashError(
+            f"--rest {named!r} is not a label.", f"The labels are: {', '.join(labels)}."
+        )
+    return labels.index(named) if named else None
+
+
+def gather(
+    data: Data, options: ReadOptions | None, settings: Settings, *, labelled: bool = True
+) -> Dataset:
+    recordings = load(data, options, labelled=labelled)
+    labels = _labels(recordings) if labelled else ()
+    signal = describe(recordings, settings)
+    counts = [signal.counts(recording) for recording in recordings]
+    return Dataset(recordings, counts, signal, labels, _rest(labels, settings.get("rest")))

@@ -1,0 +1,125 @@
+"""From frequencies and the size of the signal to the constants of mf_filter.h."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.errors import MyoflashError
+from myoflash.model.pipeline import Filter
+
+NOTCH_Q = 10  # 5 Hz wide at 50 Hz: it settles in a fifth of a second, and allows for drift
+SECOND_ORDER_FROM = 1 / 250  # of the rate; below it, 16-bit coefficients suit first order only
+_HEADROOM = 2  # at least, above the training data's peak
+_MOST_GAIN_BITS = 8
+_FRACTION = 10
+Floats = NDArray[np.float64]
+
+
+def default_highpass(rate: float) -> float:
+    """20 Hz removes motion artefacts. A slow armband has too little band to spare that much."""
+    return min(20.0, rate / 40)
+
+
+def _highpass(cutoff: float, rate: float) -> dict[str, int]:
+    """Butterworth, by the bilinear transform."""
+    if not rate / 20000 <= cutoff <= 0.4 * rate:
+        raise MyoflashError(
+            f"--highpass {cutoff:g} does not suit a rate of {rate:g} Hz.",
+            f"Choose from {rate / 20000:g} to {0.4 * rate:g} Hz, or 0 for none.",
+        )
+    k = math.tan(math.pi * cutoff / rate)
+    if cutoff < rate * SECOND_ORDER_FROM:
+        return {"damping": round(2 * k / (1 + k) * 2**16)}
+    norm = 2**16 / (1 + math.sqrt(2) * k + k * k)
+    return {"damping": round(math.sqrt(8) * k * norm), "stiffness": round(4 * k * k * norm)}
+
+
+def _notch(frequency: float, rate: float) -> dict[str, int]:
+    if not rate / 400 <= frequency <= 0.49 * rate:
+        raise MyoflashError(
+            f"--notch {frequency:g} does not suit a rate of {rate:g} Hz.",
+            f"Choose from {rate / 400:g} to {0.49 * rate:g} Hz, or 0 for none.",
+        )
+    angle = 2 * math.pi * frequency / rate
+    k = math.tan(angle / NOTCH_Q / 2)
+    return {"cosine": round(math.cos(angle) * 2**16), "width": round(2 * k / (1 + k) * 2**16)}
+
+
+def _run(top: list[float], bottom: list[float], signal: Floats) -> Floats:
+    from scipy.signal import lfilter
+
+    return np.asarray(lfilter(top, bottom, signal, axis=0))
+
+
+def _after_highpass(design: Filter, changes: Floats) -> Floats:
+    damping, stiffness = design.damping / 2**16, design.stiffness / 2**16
+    if not stiffness:
+        return _run([1], [1, damping - 1], changes)
+    return _run([1, -1], [1, damping + stiffness - 2, 1 - damping], changes)
+
+
+def _notch_poles(design: Filter) -> list[float]:
+    width = design.width / 2**16
+    return [1, -(2 - width) * design.cosine / 2**16, 1 - width]
+
+
+def _after_notch(design: Filter, signal: Floats) -> Floats:
+    return _run([1, -2 * design.cosine / 2**16, 1], _notch_poles(design), signal)
+
+
+def simulate(design: Filter, counts: NDArray[np.int32]) -> tuple[Floats, Floats]:
+    """The signal before and after the notch, in float64 and before the gain's shifts."""
+    signal = counts.astype(np.float64)
+    if design.highpass:
+        signal = _after_highpass(design, np.diff(signal, axis=0, prepend=signal[:1]))
+    return signal, _after_notch(design, signal) if design.notch else signal
+
+
+def _growth(design: Filter, with_highpass: bool) -> float:
+    """The most that any state can exceed a bounded input by: the L1 norm of its response."""
+    response = np.zeros(2**16)
+    response[0] = 1
+    if with_highpass:
+        response = _after_highpass(design, response)
+    states = [response]
+    if design.notch:
+        resonator = _run([design.width / 2**16], _notch_poles(design), response)
+        states += [
+            resonator,
+            _after_notch(design, response),
+            response - _after_notch(design, response),
+        ]
+    return 1.05 * max(float(np.abs(state).sum()) for state in states)
+
+
+def _ranges(design: Filter) -> tuple[int, int]:
+    """Bits of fraction, and the limit on the high-pass, with which nothing can overflow."""
+    room = 2.0 ** (31 - 16 - _FRACTION)  # an input has 17 bits, sign included, and the fraction
+    if _growth(design, bool(design.highpass)) + 2 < room:
+        return _FRACTION, 32
+    bits = min(28, 32 - math.ceil(math.log2(_growth(design, False))))
+    return min(_FRACTION, bits - 17), bits if design.highpass else 32
+
+
+def design_filter(
+    highpass: float, notch: float, rate: float, channels: Iterable[NDArray[np.int32]]
+) -> Filter:
+    """`channels` are the training signals, whose peak sets the gain."""
+    constants = (_highpass(highpass, rate) if highpass else {}) | (
+        _notch(notch, rate) if notch else {}
+    )
+    design = Filter(highpass=highpass, notch=notch, **constants)
+    fraction, highpass_bits = _ranges(design)
+    peak = 1.0
+    for counts in filter(len, channels):
+        before, after = simulate(design, counts)
+        peak = max(peak, float(np.abs(before).max()) / 2, float(np.abs(after).max()))
+    gain_bits = min(_MOST_GAIN_BITS, math.floor(math.log2(32767 / (_HEADROOM * peak))))
+    if not (highpass or notch) and peak <= 32767:
+        gain_bits = max(gain_bits, 0)  # unfiltered counts that fit stay exact
+    shift = max(0, fraction + gain_bits)
+    return design.replace(shift=shift, fraction=fraction, highpass_bits=highpass_bits)

@@ -1,0 +1,136 @@
+"""From a table of raw features to scales and a classifier, and its score on held-out rows."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash import progress
+from myoflash.errors import MyoflashError
+from myoflash.model.classifiers import Linear
+from myoflash.model.core import Scale, Statistics
+from myoflash.model.pipeline import Pipeline
+from myoflash.reference.classifying import classify
+from myoflash.reference.layout import MIN_RING, Layout, layout
+from myoflash.reference.standardising import rotate, standardise
+from myoflash.training.learners.base import Fitted, Labels, find_learner, thin
+from myoflash.training.scaling import fit_scales
+from myoflash.training.settings import Settings
+
+TOLERATED_ROTATIONS = range(-12, 13, 4)  # eighths of an electrode
+MOST_ADAPTABLE_FEATURES = 256  # the statistics grow with the square of this
+_MOST_ROTATED_WINDOWS = 30_000
+
+
+@dataclass(frozen=True)
+class Fit:
+    scales: tuple[Scale, ...]
+    fitted: Fitted
+    classes: int
+
+    def classify(self, raw: NDArray[np.int32]) -> tuple[Labels, Labels]:
+        """Scores and labels, in the chip's own arithmetic."""
+        return classify(self.fitted.classifier, standardise(raw, self.scales), self.classes)
+
+
+@dataclass(frozen=True)
+class Method:
+    """How raw features become a classifier."""
+
+    columns: Layout
+    learner: str
+    parameters: Mapping[str, Any]
+    ring: int = 0  # the channels of a band, which then share their scales
+    shift_tolerant: bool = False
+
+    @classmethod
+    def of(cls, pipeline: Pipeline, settings: Settings) -> Method:
+        columns, name = layout(pipeline), settings.get("model") or "lda"
+        parameters = settings.get("set") or {}
+        find_learner(name).parameters(parameters)
+        tolerant = bool(settings.get("shift_tolerant"))
+        is_ring = tolerant or settings.get("ring")
+        if is_ring and not columns.is_ring:
+            raise MyoflashError(
+                f"--{'shift-tolerant' if tolerant else 'ring'} is for a band of like sensors.",
+                f"It needs sliding windows, and all of at least {MIN_RING} channels of one kind.",
+            )
+        if is_ring is None:
+            is_ring = columns.is_ring and pipeline.signal.kind == "emg"
+        return cls(columns, name, parameters, pipeline.signal.channels if is_ring else 0, tolerant)
+
+    def fit(self, raw: NDArray[np.int32], labels: Labels) -> Fit:
+        scales = fit_scales(raw, self.columns, shared=bool(self.ring))
+        return Fit(
+            scales, self.fit_standardised(standardise(raw, scales), labels), int(labels.max()) + 1
+        )
+
+    def fit_standardised(self, features: NDArray[np.int16], labels: Labels) -> Fitted:
+        learn = find_learner(self.learner)
+        if not self.shift_tolerant:
+            return learn(features, labels, self.parameters)
+        rows, turns = thin(labels, _MOST_ROTATED_WINDOWS), len(TOLERATED_ROTATIONS)
+        turned = [
+            rotate(features[rows], self.ring, r % (8 * self.ring)) for r in TOLERATED_ROTATIONS
+        ]
+        if self.learner != "lda":
+            return learn(np.concatenate(turned), np.tile(labels[rows], turns), self.parameters)
+        # One blurred class for all rotations fits none well. Each rotation gets a class of its own.
+        variants = np.concatenate([labels[rows] * turns + turn for turn in range(turns)])
+        fitted = learn(np.concatenate(turned), variants, self.parameters)
+        assert isinstance(fitted.classifier, Linear)
+        return dataclasses.replace(fitted, classifier=fitted.classifier.replace(variants=turns))
+
+
+@dataclass(frozen=True)
+class HeldOut:
+    """What the rows of all folds gave, each from a fit that had not seen it."""
+
+    truth: Labels
+    predicted: Labels
+    logits: NDArray[np.float64] | None  # None where scores are votes
+
+    def temperature(self) -> float:
+        """The softening that makes the held-out probabilities most honest."""
+        if self.logits is None or not len(self.logits):
+            return 1.0
+        gaps = self.logits - self.logits.max(1, keepdims=True)
+        own = gaps[np.arange(len(gaps)), self.truth]
+
+        def loss(temperature: float) -> float:
+            # A floor under each probability, so that a few mislabelled windows do not decide.
+            chances = np.exp(own / temperature) / np.exp(gaps / temperature).sum(1)
+            return -float(np.log(chances + 1e-3).mean())
+
+        with np.errstate(under="ignore"):
+            return float(np.float32(min(2 ** (np.arange(24, -9, -1) / 4), key=loss)))
+
+
+def cross_validate(
+    method: Method, raw: NDArray[np.int32], labels: Labels, folds: Sequence[NDArray[np.bool_]]
+) -> HeldOut:
+    predicted, logits = [], []
+    for held in progress.track(folds, "Scoring held-out repetitions"):
+        fit = method.fit(raw[~held], labels[~held])
+        scores, chosen = fit.classify(raw[held])
+        predicted.append(chosen)
+        if fit.fitted.counts_per_nat:
+            logits.append(scores / fit.fitted.counts_per_nat)
+    truth = np.concatenate([labels[held] for held in folds])
+    return HeldOut(truth, np.concatenate(predicted), np.concatenate(logits) if logits else None)
+
+
+def statistics(features: NDArray[np.int16], labels: Labels) -> Statistics | None:
+    if features.shape[1] > MOST_ADAPTABLE_FEATURES:
+        return None
+    members = [features[labels == label] for label in range(int(labels.max()) + 1)]
+    covariance = np.mean([np.cov(rows, rowvar=False, bias=True) for rows in members], 0)
+    return Statistics(
+        means=np.rint([rows.mean(0) for rows in members]).astype(int).tolist(),
+        covariance=np.rint(covariance[np.tril_indices(len(covariance))]).astype(int).tolist(),
+    )

@@ -1,0 +1,106 @@
+"""What a learner is, and how its hyperparameters are checked."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.errors import MyoflashError
+from myoflash.model.base import FEATURE_SD
+from myoflash.model.classifiers import Classifier
+
+Floats = NDArray[np.float64]
+Labels = NDArray[np.int64]
+SEED = 0
+
+
+@dataclass(frozen=True)
+class Fitted:
+    classifier: Classifier
+    estimator: Any  # which takes features in standard deviations: int16 / FEATURE_SD
+    counts_per_nat: float | None = None  # of scores that are logits
+
+
+@dataclass(frozen=True)
+class Learner:
+    name: str
+    fit: Callable[..., Fitted]  # of features in standard deviations, labels, and the parameters
+    defaults: Mapping[str, Any]
+
+    def parameters(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        for key, value in given.items():
+            if key not in self.defaults:
+                raise MyoflashError(
+                    f"the model {self.name} has no hyperparameter {key!r}.",
+                    f"It takes: {', '.join(self.defaults)}.",
+                )
+            if isinstance(value, float) and not np.isfinite(value):
+                raise MyoflashError(f"--set {key}={value} is not finite.", "Give a number.")
+        plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in given.items()}
+        return {**self.defaults, **plain}
+
+    def __call__(
+        self, features: NDArray[np.int16], labels: Labels, given: Mapping[str, Any]
+    ) -> Fitted:
+        """Fit on the very values that the chip will see. `labels` hold every class from 0."""
+        from threadpoolctl import threadpool_limits
+
+        parameters = self.parameters(given)
+        most = parameters.pop("max_windows", None)
+        try:
+            rows = thin(labels, most)
+            # One thread gives the same bits on every run, and is faster at these sizes.
+            with threadpool_limits(1), warnings.catch_warnings(), np.errstate(all="ignore"):
+                warnings.simplefilter("ignore")
+                fitted = self.fit(features[rows] / FEATURE_SD, labels[rows], **parameters)
+            fitted.classifier.check(features.shape[1], int(labels.max()) + 1)
+        except (ValueError, TypeError) as error:
+            said = error.errors()[0]["msg"] if hasattr(error, "errors") else str(error)
+            raise MyoflashError(
+                f"cannot fit {self.name}: {said.strip().splitlines()[0].rstrip('.')}.",
+                "Check the hyperparameters given with --set, and that each gesture has some windows.",
+            ) from error
+        return fitted
+
+
+def thin(labels: Labels, most: int | None) -> NDArray[np.int64] | slice:
+    """About `most` rows, evenly spread over each class."""
+    if most is not None and (type(most) is not int or most < 1):
+        raise ValueError("max_windows must be a positive whole number")
+    if most is None or len(labels) <= most:
+        return slice(None)
+    kept = []
+    for label in np.unique(labels):
+        rows = np.flatnonzero(labels == label)
+        count = max(1, len(rows) * most // len(labels))
+        kept.append(rows[np.arange(count) * len(rows) // count])
+    return np.sort(np.concatenate(kept))
+
+
+LEARNERS: dict[str, Learner] = {}
+
+
+def learner(name: str, **defaults: Any) -> Callable[[Callable[..., Fitted]], Callable[..., Fitted]]:
+    def register(fit: Callable[..., Fitted]) -> Callable[..., Fitted]:
+        LEARNERS[name] = Learner(name, fit, defaults)
+        return fit
+
+    return register
+
+
+def find_learner(name: str) -> Learner:
+    if name not in LEARNERS:
+        raise MyoflashError(
+            f"unknown model {name!r}.", f"Choose from: {', '.join(sorted(LEARNERS))}."
+        )
+    return LEARNERS[name]
+
+
+def float32s(values: Any) -> Any:
+    """Python floats that hold float32 values."""
+    return np.asarray(values, np.float32).tolist()

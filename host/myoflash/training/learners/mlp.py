@@ -1,0 +1,61 @@
+"""mlp."""
+
+from __future__ import annotations
+
+import math
+import re
+from typing import Any, Literal
+
+import numpy as np
+
+from myoflash.model.base import FEATURE_SD
+from myoflash.model.classifiers import Layer, Mlp
+from myoflash.reference.classifying import SCORE_UNIT
+from myoflash.reference.deciding import softness
+from myoflash.training.learners.base import SEED, Fitted, Floats, Labels, float32s, learner
+
+
+def _layer(weights: Floats, biases: Floats) -> Layer:
+    shift = min(40, math.floor(math.log2(32767 / max(np.abs(weights).max(), 1e-9))))
+    return Layer(
+        weights=np.rint(weights.T * 2.0**shift).astype(int).tolist(),
+        biases=float32s(np.rint(biases * 2.0**shift)),
+        shift=shift,
+    )
+
+
+@learner(
+    "mlp",
+    hidden_layer_sizes=32,
+    activation="relu",
+    alpha=0.1,
+    solver="lbfgs",
+    max_iter=200,
+    max_windows=20_000,
+)
+def _mlp(
+    x: Floats,
+    y: Labels,
+    hidden_layer_sizes: int | str,
+    activation: Literal["relu", "tanh"],
+    **parameters: Any,
+) -> Fitted:
+    from sklearn.neural_network import MLPClassifier
+
+    sizes = [int(size) for size in re.findall(r"[^\s,x()\[\]]+", str(hidden_layer_sizes))]
+    if not 1 <= len(sizes) <= 4 or not all(1 <= size <= 1024 for size in sizes):
+        raise ValueError("hidden_layer_sizes must be one to four sizes up to 1024, as in 32,16")
+    if activation not in ("relu", "tanh"):
+        raise ValueError("the activation must be relu or tanh")
+    estimator = MLPClassifier(sizes, activation=activation, random_state=SEED, **parameters)
+    estimator.fit(x, y)
+    weights, biases = list(estimator.coefs_), list(estimator.intercepts_)
+    weights[0] = weights[0] / FEATURE_SD
+    if len(biases[-1]) == 1:  # two classes
+        weights[-1], biases[-1] = (
+            np.hstack([0 * weights[-1], weights[-1]]),
+            np.append(0, biases[-1]),
+        )
+    layers = tuple(map(_layer, weights, biases))
+    classifier = Mlp(layers=layers, activation=activation, softness=softness(SCORE_UNIT, 1))
+    return Fitted(classifier, estimator, SCORE_UNIT)

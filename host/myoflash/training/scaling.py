@@ -1,0 +1,51 @@
+"""Fit the standardisation of raw features, and each gesture's range of effort."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.model.base import FEATURE_SD
+from myoflash.model.core import EffortRange, Scale
+from myoflash.reference.layout import Layout
+
+
+def _scale(raw: NDArray[np.int32], real: bool) -> Scale:
+    values = np.ascontiguousarray(raw).view(np.float32 if real else np.int32).astype(np.float64)
+    mean, deviation = float(values.mean()), float(values.std())
+    if real:
+        gain = FEATURE_SD / deviation if deviation > max(1e-20, 1e-7 * abs(mean)) else 0
+        return float(np.float32(mean)), float(np.float32(gain))
+    if deviation == 0:
+        return round(mean), 0, 0, 0
+    before = max(0, math.floor(math.log2(deviation)) - 11)  # eight deviations then fit an int16
+    gain = FEATURE_SD / deviation * 2**before
+    after = max(0, min(16, math.floor(math.log2(32767 / gain))))
+    return round(mean), before, min(32767, round(gain * 2**after)), after
+
+
+def fit_scales(raw: NDArray[np.int32], columns: Layout, shared: bool) -> tuple[Scale, ...]:
+    """With `shared`, a feature has one scale on all channels, so that the band can be turned."""
+    if not shared:
+        return tuple(_scale(raw[:, i], real) for i, real in enumerate(columns.real))
+    scales: list[Scale] = []
+    for block in columns.blocks:
+        scales += [_scale(raw[:, block.columns], block.feature.real)] * len(block.group.channels)
+    return tuple(scales)
+
+
+def fit_efforts(
+    efforts: NDArray[np.int64], labels: NDArray[np.int64], classes: int, rest: int | None
+) -> tuple[EffortRange, ...]:
+    """Strength runs from the level of rest to the hardest that the gesture was made in training."""
+    ranges = []
+    for label in range(classes):
+        least, high = np.percentile(efforts[labels == label], [1, 99])
+        low = least / 2 if rest is None else np.median(efforts[labels == rest])
+        low = int(low if low < high else least)
+        span = 0 if label == rest else max(1, int(high) - low)
+        shift = max(0, span.bit_length() - 16)
+        ranges.append((low, span >> shift, shift))
+    return tuple(ranges)

@@ -1,0 +1,78 @@
+"""The labelled windows of a data set, with features from the C kernel."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash import limits, progress
+from myoflash.errors import MyoflashError
+from myoflash.model.pipeline import Pipeline, Sliding
+from myoflash.native.kernel import Kernel
+from myoflash.recordings import Span
+from myoflash.training.dataset import Dataset
+
+Ints = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A row for each window that lies wholly within one repetition, or for each trial."""
+
+    raw: NDArray[np.int32]
+    effort: Ints
+    label: Ints
+    repetition: Ints
+    recording: Ints  # its number in the Dataset
+
+    def __len__(self) -> int:
+        return len(self.label)
+
+    def select(self, rows: NDArray[Any]) -> Table:
+        return Table(*(getattr(self, field.name)[rows] for field in dataclasses.fields(self)))
+
+
+def within(span: Span, samples: NDArray[Any], window: int) -> slice:
+    """Which of the windows that end at `samples` lie inside the span."""
+    first, last = np.searchsorted(samples, [span.start + window - 1, span.stop])
+    return slice(int(first), max(int(first), int(last)))
+
+
+def check_size(kernel: Kernel, pipeline: Pipeline, frames: int) -> None:
+    cut = pipeline.windowing
+    windows = frames // cut.hop if isinstance(cut, Sliding) else 0
+    if windows * kernel.features > limits.MAX_TABLE:
+        raise MyoflashError(
+            f"that makes {windows} windows of {kernel.features} features, and the limit is "
+            f"{limits.MAX_TABLE} values.",
+            "Choose a longer --hop, fewer features or fewer files.",
+        )
+
+
+def tabulate(data: Dataset, pipeline: Pipeline) -> Table:
+    cut = pipeline.windowing
+    kernel = Kernel.for_features(pipeline, with_effort=True)
+    check_size(kernel, pipeline, sum(map(len, data.counts)))
+    raw, effort, origins = [], [], []
+    for number in progress.track(range(len(data.counts)), "Computing features"):
+        counts = data.counts[number]
+        whole = kernel.extract(counts) if isinstance(cut, Sliding) else None
+        for span in data.recordings[number].spans:
+            found = whole or kernel.extract(counts[span.start : span.stop], cued=True)
+            rows = within(span, found.sample, cut.length) if whole else slice(None)
+            raw.append(found.raw[rows])
+            effort.append(found.effort[rows])
+            origins.append((data.labels.index(span.label), span.repetition, number))
+    label, repetition, recording = np.repeat(origins, [len(part) for part in raw], axis=0).T
+    for missing in sorted(set(range(len(data.labels))) - set(label.tolist())):
+        number, _ = next(found for found in data.spans() if found[1].label == data.labels[missing])
+        raise MyoflashError(
+            f"every repetition of {data.labels[missing]!r}, such as the one in "
+            f"{data.recordings[number].source}, is shorter than one window.",
+            "Choose a shorter --window, or record it again.",
+        )
+    return Table(np.concatenate(raw), np.concatenate(effort), label, repetition, recording)

@@ -1,0 +1,147 @@
+"""`train`: from recordings to a Model, and its score on repetitions that it had not seen."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+
+from myoflash import progress
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike
+from myoflash.model import Model, Pipeline
+from myoflash.model.pipeline import Sliding
+from myoflash.recordings import Data, ReadOptions
+from myoflash.reference.deciding import softness
+from myoflash.reference.self_test import seal
+from myoflash.reference.standardising import standardise
+from myoflash.training.dataset import Dataset, gather, with_rate
+from myoflash.training.design import design
+from myoflash.training.event_fitting import EventTrials
+from myoflash.training.fitting import Fit, HeldOut, Method, cross_validate, statistics
+from myoflash.training.folds import repetition_folds
+from myoflash.training.metrics import Scores
+from myoflash.training.rules import make_rules
+from myoflash.training.scaling import fit_efforts
+from myoflash.training.settings import Settings, resolve
+from myoflash.training.table import Table, tabulate
+
+
+@dataclass(frozen=True)
+class Training:
+    model: Model
+    count: int  # windows or trials that it was fitted on
+    held_out: Scores | None  # None when the data allows no honest split
+    folds: int
+    notes: tuple[str, ...]
+    without_tolerance: Scores | None = None  # held out likewise, beside --shift-tolerant
+
+
+def _model(data: Dataset, pipeline: Pipeline, settings: Settings, fit: Fit, **fields: Any) -> Model:
+    classifier, per_nat = fit.fitted.classifier, fit.fitted.counts_per_nat
+    if per_nat:
+        classifier = classifier.replace(softness=softness(per_nat, fields.get("temperature", 1)))
+    parameters = {
+        key: value if isinstance(value, int | float | str | None) else str(value)
+        for key, value in sorted((settings.get("set") or {}).items())
+    }
+    model = Model(
+        labels=data.labels,
+        rest=data.rest,
+        learner=settings.get("model") or "lda",
+        settings=parameters,
+        pipeline=pipeline,
+        scales=fit.scales,
+        classifier=classifier,
+        rules=make_rules(pipeline, settings),
+        **fields,
+    )
+    return seal(model)
+
+
+def _scores(data: Dataset, held: HeldOut | None) -> Scores | None:
+    return Scores.of(data.labels, held.truth, held.predicted) if held else None
+
+
+def _notes(data: Dataset, held_out: Scores | None, table: Table | None = None) -> tuple[str, ...]:
+    notes = []
+    if held_out is None:
+        notes.append(
+            "There is no held-out score: that needs two repetitions of each gesture. "
+            "Record more, or run `myoflash evaluate` on other recordings."
+        )
+    elif unscored := set(data.labels) - {score.label for score in held_out.classes}:
+        names = ", ".join(map(repr, sorted(unscored)))
+        notes.append(f"The score leaves out {names}: a single repetition cannot be held out.")
+    used = set(table.recording.tolist()) if table else range(len(data.recordings))
+    if unused := [r.source for n, r in enumerate(data.recordings) if n not in used]:
+        notes.append(f"{len(unused)} of the files were too short to use, such as {unused[0]}.")
+    if data.signal.units_per_count != 1:
+        notes.append(
+            f"A count of the chip's input stands for {data.signal.units_per_count:.6g} "
+            f"{data.signal.unit or 'units of the files'}. It must be the ADC's own step: "
+            "set that with --units-per-count."
+        )
+    return tuple(notes)
+
+
+def _train_events(data: Dataset, pipeline: Pipeline, settings: Settings) -> Training:
+    method, tau = Method.of(pipeline, settings), settings.get("tau")
+    if tau is not None and not 0 < tau < 1e6:
+        raise MyoflashError(f"--tau {tau:g} is out of range.", "The paper searches from 10 to 20.")
+    trials = EventTrials(data, pipeline)
+    held, folds = trials.cross_validate(method, tau) or (None, 0)
+    everything = np.arange(len(trials.labels))
+    with progress.task("Searching for the threshold"):
+        found = trials.fit(method, everything, tau or trials.search(method, everything))
+    scores = _scores(data, held)
+    model = _model(data, found.pipeline, settings, found.fit)
+    return Training(model, len(everything), scores, folds, _notes(data, scores))
+
+
+def train_dataset(data: Dataset, settings: Settings, *, score: bool = True) -> Training:
+    """`settings` are resolved. Without `score` it is quicker, and the confidence is not tuned."""
+    pipeline = design(data, settings)
+    make_rules(pipeline, settings)  # refuses bad ones before the long work
+    if pipeline.windowing.kind == "event":
+        return _train_events(data, pipeline, settings)
+    method = Method.of(pipeline, settings)
+    table = tabulate(data, pipeline)
+    folds = repetition_folds(table.label, table.repetition) if score else []
+    held = cross_validate(method, table.raw, table.label, folds) if folds else None
+    plain = None
+    if folds and method.shift_tolerant:
+        intolerant = dataclasses.replace(method, shift_tolerant=False)
+        plain = cross_validate(intolerant, table.raw, table.label, folds)
+    with progress.task("Fitting"):
+        fit = method.fit(table.raw, table.label)
+        fields: dict[str, Any] = {"temperature": held.temperature() if held else 1.0}
+        if settings.get("strength", True):
+            fields["efforts"] = fit_efforts(table.effort, table.label, len(data.labels), data.rest)
+        if method.ring and isinstance(pipeline.windowing, Sliding):
+            fields["statistics"] = statistics(standardise(table.raw, fit.scales), table.label)
+        model = _model(data, pipeline, settings, fit, **fields)
+    scores = _scores(data, held)
+    notes = _notes(data, scores, table)
+    return Training(model, len(table), scores, len(folds), notes, _scores(data, plain))
+
+
+def train(
+    data: Data,
+    output: PathLike | None = None,
+    *,
+    rate: float | None = None,
+    options: ReadOptions | None = None,
+    **settings: Unpack[Settings],
+) -> Training:
+    """Train on files, folders or Recordings, and save the model to `output` if that is given.
+
+    The same data and settings always give the same model.
+    """
+    resolved = resolve(settings)
+    result = train_dataset(gather(data, with_rate(options, rate), resolved), resolved)
+    if output is not None:
+        result.model.save(output)
+    return result
