@@ -105,12 +105,14 @@ static mf_size find_rotation(mf_calibrator *work, float *least, float *typical)
     return best;
 }
 
-/* Whether another trained gesture, at some rotation, explains `held` far better than its own. */
-static bool resembles_another(mf_calibrator *work, mf_size held, float own)
+/* Whether another trained gesture explains `held` far better than its own. Alone, a wrong
+ * gesture could pass at a wrong rotation, so then all rotations are tried. */
+static bool resembles_another(mf_calibrator *work, mf_size held, mf_size rotation, bool alone)
 {
+    const float limit = misfit(work, held, held, rotation) * MF_OTHER_GESTURE_RATIO;
     for (mf_size k = 0; k < MF_CLASSES; k++)
-        for (mf_size rotation = 0; k != held && rotation < MF_TURN; rotation += 8)
-            if (misfit(work, held, k, rotation) < own * MF_OTHER_GESTURE_RATIO)
+        for (mf_size i = 0; k != held && i < (alone ? MF_CHANNELS : 1u); i++)
+            if (misfit(work, held, k, alone ? 8 * i : rotation) < limit)
                 return true;
     return false;
 }
@@ -257,17 +259,14 @@ void mf_calibrator_add(mf_calibrator *work, const mf_state *state, uint8_t label
 
 mf_verdict mf_calibrator_finish(mf_calibrator *work, mf_calibration *out)
 {
-    mf_size held = 0, informative = 0, last = 0;
+    mf_size held = 0, informative = 0, doubtful = 0;
     uint32_t windows = 0;
     for (mf_size k = 0; k < MF_CLASSES; k++) {
         if (work->counts[k] > 0 && work->counts[k] < MF_LEAST_WINDOWS)
             return MF_TOO_SHORT;
         held += work->counts[k] > 0;
         windows += work->counts[k];
-        if (is_informative(work, k)) {
-            informative++;
-            last = k;
-        }
+        informative += is_informative(work, k);
     }
     if (informative == 0)
         return held ? MF_ONLY_REST : MF_TOO_SHORT;
@@ -277,7 +276,9 @@ mf_verdict mf_calibrator_finish(mf_calibrator *work, mf_calibration *out)
     const mf_size rotation = find_rotation(work, &least, &typical);
     if (!(least < typical * (complete ? MF_REFIT_CONTRAST : MF_ROTATION_CONTRAST)))
         return MF_NO_FIT;
-    if (informative == 1 && resembles_another(work, last, least))
+    for (mf_size k = 0; k < MF_CLASSES; k++)
+        doubtful += is_informative(work, k) && resembles_another(work, k, rotation, informative == 1);
+    if (2 * doubtful > informative || (doubtful && !complete))
         return MF_OTHER_GESTURE;
     if (has_twins(work))
         return MF_TWINS;

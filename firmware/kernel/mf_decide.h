@@ -59,8 +59,10 @@ static inline uint8_t mf_vote(uint8_t *recent, mf_size length, uint8_t label)
     return label;
 }
 
-/* Hysteresis: the output follows only once the same label has come `length` times in a row. */
-static inline uint8_t mf_hold(mf_holding *holding, uint8_t length, uint8_t label)
+/* Hysteresis. A label becomes the output once it has come `length` times in a row, and
+ * `may_start`. The output falls to `none` once it has not come for `length` times. */
+static inline uint8_t mf_hold(mf_holding *holding, uint8_t length, uint8_t label, bool may_start,
+                              uint8_t none)
 {
     if (label != holding->candidate) {
         holding->candidate = label;
@@ -68,8 +70,13 @@ static inline uint8_t mf_hold(mf_holding *holding, uint8_t length, uint8_t label
     }
     if (holding->run < length)
         holding->run++;
-    if (holding->run == length)
+    if (label == holding->output || (holding->run == length && may_start)) {
         holding->output = label;
+        holding->missed = 0;
+    } else if (++holding->missed == length) {
+        holding->output = none;
+        holding->missed = 0;
+    }
     return holding->output;
 }
 

@@ -125,7 +125,7 @@ class ModelChoices:
     ] = None
     steady: Annotated[
         bool,
-        _decisions("--steady", None, "The recommended rejection and hold, for driving a hand."),
+        _decisions("--steady", None, "Recommended for driving a hand: `--hold 50ms --start 0.2`."),
     ] = False
     reject: Annotated[
         float | None, _decisions("--reject", "0..1", "A lower confidence gives no gesture.")
@@ -135,6 +135,9 @@ class ModelChoices:
     ] = None
     hold: Annotated[
         str | None, _decisions("--hold", "LENGTH", "Change only after so many equal decisions.")
+    ] = None
+    start: Annotated[
+        float | None, _decisions("--start", "0..1", "The strength that a gesture needs to begin.")
     ] = None
     rest: Annotated[
         str | None,

@@ -42,6 +42,11 @@ class Rules(Part):
     reject: Annotated[int, Field(ge=0, le=ONE)] = 0  # a lower confidence is no gesture
     vote: Annotated[int, Field(ge=1, le=255)] = 1  # decisions in the majority vote
     hold: Annotated[int, Field(ge=1, le=255)] = 1  # equal votes in a row that change the output
+    start: Annotated[int, Field(ge=0, le=ONE)] = 0  # the strength that a gesture needs to begin
+
+    @property
+    def has_hysteresis(self) -> bool:
+        return self.hold > 1 or self.start > 0
 
 
 class Statistics(Part):
@@ -93,6 +98,7 @@ class Model(Part):
         require([len(s) == 2 for s in self.scales] == columns.real, "the scales do not fit")
         require(len(self.efforts) in (0, classes), "wrong number of effort ranges")
         require(not (self.efforts and self.pipeline.windowing.kind == "event"), "stray efforts")
+        require(self.efforts or not self.rules.start, "a starting strength needs effort ranges")
         self.classifier.check(features, classes)
         if self.statistics is not None:
             means, covariance = self.statistics.means, self.statistics.covariance

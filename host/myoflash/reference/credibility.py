@@ -20,7 +20,7 @@ LIMITS = {
     # The best rotation's misfit, over the mean misfit round the band, must be below these.
     "ROTATION_CONTRAST": 0.625,
     "REFIT_CONTRAST": 0.875,
-    "OTHER_GESTURE_RATIO": 0.375,  # another gesture's misfit, over the named one's
+    "OTHER_GESTURE_RATIO": 0.625,  # another gesture's misfit, over the named one's
     "TWIN_DISTANCE": 1.0,  # squared Mahalanobis distance between two held gestures
 }
 _OFF_DIAGONAL_SHARE = 0.6875  # of the covariance that distances are measured in
@@ -31,7 +31,7 @@ VERDICTS = {
     1: f"a gesture was held for fewer than {LEAST_WINDOWS} windows",
     2: "only rest was given, which looks the same at every rotation",
     3: "no rotation of the band makes this signal look like the trained gestures",
-    4: "the signal looks far more like another gesture than like the one named",
+    4: "the signal looks far more like other gestures than like those named",
     5: "two of the gestures gave the same signal",
 }
 TOO_SHORT, ONLY_REST, NO_FIT, OTHER_GESTURE, TWINS = range(1, 6)
@@ -139,6 +139,15 @@ def _find_rotation(trained: Trained, seen: Reals, expected: Reals) -> tuple[int,
     return (whole + near)[costs.argmin()], costs.min(), f32.total(coarse) / trained.channels
 
 
+def _resembles_another(
+    trained: Trained, held: Held, label: int, found: int, rotations: Sequence[int]
+) -> bool:
+    seen = held.means[[label]]
+    own = trained.misfits(seen, trained.means[[label]], [found]).min()
+    others = trained.misfits(seen, np.delete(trained.means, label, 0), rotations).min()
+    return bool(others < own * LIMITS["OTHER_GESTURE_RATIO"])
+
+
 def judge(trained: Trained, held: Held, rest: int | None) -> int:
     """The band's rotation in eighths of an electrode, the shorter way round. Or Declined."""
     given = np.flatnonzero(held.counts).tolist()
@@ -151,10 +160,11 @@ def judge(trained: Trained, held: Held, rest: int | None) -> int:
     rotation, least, typical = _find_rotation(trained, seen, trained.means[telling])
     if not least < typical * LIMITS["REFIT_CONTRAST" if held.complete else "ROTATION_CONTRAST"]:
         raise Declined(NO_FIT)
-    if len(telling) == 1:
-        others = trained.misfits(seen, np.delete(trained.means, telling, 0), range(0, circle, 8))
-        if others.min() < least * LIMITS["OTHER_GESTURE_RATIO"]:
-            raise Declined(OTHER_GESTURE)
+    # Alone, a wrong gesture could pass at a wrong rotation, so all rotations are tried.
+    rotations = range(0, circle, 8) if len(telling) == 1 else [rotation]
+    doubtful = sum(_resembles_another(trained, held, k, rotation, rotations) for k in telling)
+    if 2 * doubtful > len(telling) or (doubtful and not held.complete):
+        raise Declined(OTHER_GESTURE)
     apart = [held.means[a] - held.means[b] for a, b in itertools.combinations(given, 2)]
     if apart and trained.squared_length(np.array(apart)).min() < LIMITS["TWIN_DISTANCE"]:
         raise Declined(TWINS)

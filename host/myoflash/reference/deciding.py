@@ -13,7 +13,7 @@ from myoflash.model.classifiers import Softness
 from myoflash.reference.fixed import Ints, bit_length, decay
 
 if TYPE_CHECKING:
-    from myoflash.model.core import EffortRange, Rules
+    from myoflash.model.core import EffortRange, Model
 
 
 def softness(counts_per_nat: float, temperature: float) -> Softness:
@@ -45,23 +45,29 @@ def _vote(labels: list[int], length: int, none: int) -> list[int]:
     return winners
 
 
-def _hold(labels: list[int], length: int, none: int) -> list[int]:
-    outputs, output, candidate, run = [], none, none, 0
-    for label in labels:
+def _hold(labels: list[int], may_start: list[bool], length: int, none: int) -> list[int]:
+    outputs, output, candidate, run, missed = [], none, none, 0, 0
+    for label, allowed in zip(labels, may_start, strict=True):
         candidate, run = label, run + 1 if label == candidate else 1
-        output = label if run >= length else output
+        output = label if run >= length and allowed else output
+        missed = 0 if label == output else missed + 1
+        if missed == length:
+            output, missed = none, 0
         outputs.append(output)
     return outputs
 
 
-def apply_rules(rules: Rules, labels: Ints, confidences: Ints, none: int) -> Ints:
-    """The output for one stream's labels. `none` is the index of no gesture."""
-    accepted = np.where(confidences < rules.reject, none, labels).tolist()
+def apply_rules(model: Model, labels: Ints, confidences: Ints, efforts: Ints) -> Ints:
+    """The output for one stream's labels."""
+    rules, none = model.rules, len(model.labels)
+    accepted = np.where(confidences < rules.reject, none, labels)
     if rules.vote > 1:
-        accepted = _vote(accepted, rules.vote, none)
-    if rules.hold > 1:
-        accepted = _hold(accepted, rules.hold, none)
-    return np.array(accepted, np.int64)
+        accepted = np.array(_vote(accepted.tolist(), rules.vote, none), np.int64)
+    if not rules.has_hysteresis:
+        return accepted
+    is_still = (accepted == none) | (accepted == model.rest)
+    may_start = is_still | (strength(model.efforts, accepted, efforts) >= rules.start)
+    return np.array(_hold(accepted.tolist(), may_start.tolist(), rules.hold, none), np.int64)
 
 
 def strength(ranges: Sequence[EffortRange], labels: Ints, efforts: Ints) -> Ints:

@@ -34,9 +34,7 @@ def run_many(
     traces = []
     for part, end in zip(found, ends, strict=True):
         rows = slice(end - len(part.sample), end)
-        labels = deciding.apply_rules(
-            model.rules, raw_labels[rows], confidences[rows], len(model.labels)
-        )
+        labels = deciding.apply_rules(model, raw_labels[rows], confidences[rows], part.effort)
         trace = Trace(
             sample=part.sample,
             features=features[rows],

@@ -10,7 +10,7 @@ from myoflash.model.core import Rules
 from myoflash.model.pipeline import Pipeline, Sliding
 from myoflash.training.settings import Length, Settings, seconds
 
-STEADY: Settings = {"reject": 0.8, "hold": "100ms"}
+STEADY: Settings = {"hold": "50ms", "start": 0.2}
 
 
 def _decisions(length: Length | None, period: float | None, option: str) -> int:
@@ -32,17 +32,28 @@ def _decisions(length: Length | None, period: float | None, option: str) -> int:
     return count
 
 
+def _share(value: float | None, option: str) -> int:
+    if not 0 <= (value or 0) <= 1:
+        raise MyoflashError(f"{option} {value} is out of range.", "Give a number from 0 to 1.")
+    return round((value or 0) * ONE)
+
+
 def make_rules(pipeline: Pipeline, settings: Settings) -> Rules:
     cut = pipeline.windowing
     period = cut.hop / pipeline.signal.rate if isinstance(cut, Sliding) else None
+    has_strength = settings.get("strength", True) and cut.kind != "event"
     if settings.get("steady"):
-        usual: Settings = STEADY if period else {"reject": STEADY["reject"]}
+        if period is None:
+            raise MyoflashError("--steady needs sliding windows.", "Use --reject for trials.")
+        # A force sensor's level can fall in a gesture, so there it is no sign of intent.
+        is_gated = has_strength and pipeline.groups[0].kind == "emg"
+        usual: Settings = STEADY if is_gated else {"hold": "100ms"}
         settings = usual | settings
-    reject = settings.get("reject") or 0
-    if not 0 <= reject <= 1:
-        raise MyoflashError(f"--reject {reject:g} is not a confidence.", "Give one from 0 to 1.")
+    if settings.get("start") and not (has_strength and period):
+        raise MyoflashError("--start needs sliding windows and a strength.", "Leave it out.")
     return Rules(
-        reject=round(reject * ONE),
+        reject=_share(settings.get("reject"), "--reject"),
         vote=_decisions(settings.get("vote"), period, "--vote"),
         hold=_decisions(settings.get("hold"), period, "--hold"),
+        start=_share(settings.get("start"), "--start"),
     )

@@ -38,7 +38,8 @@ class Settings(TypedDict, total=False):
     reject: float | None
     vote: Length | None
     hold: Length | None
-    steady: bool | None  # the recommended rejection and hold
+    start: float | None  # the strength that a gesture needs to begin
+    steady: bool | None  # the recommended hold and start
     strength: bool | None
 
 

@@ -49,8 +49,8 @@ def command(
     elif result.rotation is not None:
         way = "higher" if result.rotation > 0 else "lower"
         say(
-            f"The band's rotation is {abs(result.rotation):g} electrodes: the muscles now lie under "
-            f"{way} channel numbers."
+            f"The band's rotation is {abs(result.rotation):g} electrodes: the muscles now lie "
+            f"under {way} channel numbers."
         )
     if result.refitted:
         say(f"Refitted the classifier on all {len(result.gestures)} gestures.")

@@ -63,7 +63,7 @@ class Learner:
             said = error.errors()[0]["msg"] if hasattr(error, "errors") else str(error)
             raise MyoflashError(
                 f"cannot fit {self.name}: {said.strip().splitlines()[0].rstrip('.')}.",
-                "Check the hyperparameters given with --set, and that each gesture has some windows.",
+                "Check --set, and that each gesture has more than a few windows.",
             ) from error
         return fitted
 

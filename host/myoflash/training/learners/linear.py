@@ -24,7 +24,7 @@ def _fitted(estimator: Any, weights: Floats, biases: Floats) -> Fitted:
     return Fitted(linear, estimator, scale)
 
 
-@learner("lda", shrinkage=0.03, solver="lsqr")
+@learner("lda", shrinkage=0.01, solver="lsqr")
 def _lda(x: Floats, y: Labels, shrinkage: float | str, solver: str) -> Fitted:
     """Equal priors, and a covariance that is shrunk towards its own diagonal."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
