@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from myoflash import limits
 from myoflash.errors import MyoflashError
 from myoflash.recordings import sidecar, timing
 from myoflash.recordings.channels import choose_channels, gather
@@ -72,6 +73,12 @@ def assemble(table: Table, path: Path, name: Name, options: ReadOptions) -> Iter
         details={"format": table.format, **table.details},
     )
     edges = {int(row) for track in (subjects, sessions) if track for row in changes(track.values)}
+    if len(edges) > len(samples) / limits.MIN_WINDOW:
+        raise MyoflashError(
+            f"{source}: the subject or session changes {len(edges):,} times in "
+            f"{len(samples):,} rows.",
+            "Keep the rows of each recording together and in order, or rename that column.",
+        )
     starts = sorted({0, *edges})
     for start, stop in zip(starts, [*starts[1:], len(samples)], strict=True):
         rows = slice(start, stop)
@@ -174,7 +181,7 @@ def _measure(
             clocks.append((table.values[:, index], table.title(index), heading))
     for times, title, heading in clocks if options.time_unit != "none" else ():
         clock = timing.read_clock(times[rows])
-        if clock is None:
+        if clock is None or np.isnan(times).mean() > 0.1:  # a shorter column times something else
             continue
         if clock.steady or "gaps" not in table.details:
             table.details["gaps"] = clock.gaps.tolist()

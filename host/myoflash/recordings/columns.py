@@ -60,8 +60,9 @@ def _from_headings(table: Table, options: ReadOptions) -> None:
 
 def _is_index_finger(table: Table, index: int) -> bool:
     values = table.values[:, index]
-    counts = len(values) < 5 or shapes.is_counter(values) or shapes.is_clock(values)
-    return same_name(table.columns[index].name, "index") and not counts
+    if not same_name(table.columns[index].name, "index") or len(values) < 5:
+        return False
+    return not (shapes.is_counter(values) or shapes.is_clock(values))
 
 
 def _from_option(

@@ -87,3 +87,4 @@ def test_a_misspelt_row_is_pointed_out(write, noise):
 def test_shuffled_rows_are_refused(write, noise, refusal):
     rows = np.c_[noise(600, 2), noise(600, 1, size=2)]
     assert "shuffled" in refusal(write("x.csv", rows, HEADER))
+    assert "subject or session changes" in refusal(write("x.csv", rows, ["a", "b", "subject"]))

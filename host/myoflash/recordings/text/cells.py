@@ -18,6 +18,7 @@ _CLOCK = re.compile(
     r" ?([AP]M)? ?(?:Z|UTC|[-+][0-9:]{2,5})?",
     re.I,
 )
+DIGIT = re.compile("[0-9]")
 SWAP_MARKS = str.maketrans(",.", ".,")
 
 

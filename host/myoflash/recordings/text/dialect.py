@@ -7,10 +7,11 @@ from statistics import median_low
 
 from myoflash.errors import MyoflashError
 from myoflash.recordings.options import ReadOptions
-from myoflash.recordings.text.cells import Dialect, is_number
+from myoflash.recordings.text.cells import DIGIT, Dialect, is_number
 from myoflash.recordings.text.decoding import Text
 
 _SAMPLE = 12  # lines
+_COMMA_LIST = re.compile(r"-?[0-9][-+.e0-9]*,($| ?-?[0-9][-+.e0-9]*,)")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -19,20 +20,28 @@ def find_separator(text: Text, options: ReadOptions) -> str:
         return options.delimiter
     if declared := re.fullmatch(r'"?sep=(.)"?', text.head[0] if text.head else "", re.I):
         return declared[1]  # Excel's own hint
-    filled = [line for line in text.head if re.search("[0-9]", line)]
+    filled = [line for line in text.head if DIGIT.search(line)]
     lines = filled[len(filled) // 2 :][-_SAMPLE:]
     if not lines:
         return ","
     # A comma may be a decimal mark and a space part of a word, so the others come first.
-    for separator in "\t;|":
-        rows = [Dialect(separator).split(line) for line in lines]
-        beside_comma = any(c.endswith(",") and is_number(c[:-1]) for row in rows for c in row[:-1])
-        if median_low(map(len, rows)) > 1 and _share_of_numbers(rows) and not beside_comma:
-            return separator
+    counts = {separator: _numbers_between(separator, lines) for separator in "\t;|"}
+    if any(counts.values()):
+        return max(counts, key=counts.__getitem__)
     by_comma, by_space = ([Dialect(mark).split(line) for line in lines] for mark in ", ")
     if median_low(map(len, by_space)) > 1:
         return " " if _share_of_numbers(by_space) > _share_of_numbers(by_comma) else ","
-    return ";" if _is_one_column(text, filled, options) else ","
+    pairs = median_low(map(len, by_comma)) == 2
+    return ";" if pairs and _is_one_column(text, filled, options) else ","
+
+
+def _numbers_between(separator: str, lines: list[str]) -> int:
+    """How many numbers a usual line splits into. 0 if commas are what really separates them."""
+    rows = [Dialect(separator).split(line) for line in lines]
+    lists = (_COMMA_LIST.match(cell) and not is_number(cell) for row in rows for cell in row[:-1])
+    if median_low(map(len, rows)) < 2 or any(lists):
+        return 0
+    return median_low(sum(map(is_number, row)) for row in rows)
 
 
 def _share_of_numbers(rows: list[list[str]]) -> float:

@@ -12,7 +12,7 @@ from myoflash.recordings.columns import find_column
 from myoflash.recordings.headings import role_of
 from myoflash.recordings.options import ReadOptions
 from myoflash.recordings.table import Column, Role, check_size
-from myoflash.recordings.text.cells import Dialect, is_missing, is_number, seconds_of_day
+from myoflash.recordings.text.cells import DIGIT, Dialect, is_missing, is_number, seconds_of_day
 from myoflash.recordings.text.decoding import Text
 from myoflash.recordings.text.dialect import find_dialect, find_separator
 
@@ -45,7 +45,7 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
     filled = [
         (index, line) for index, line in enumerate(text.head) if line.strip(separator + ' \t"')
     ]
-    numeric = [line for _, line in filled if re.search("[0-9]", line)]
+    numeric = [line for _, line in filled if DIGIT.search(line)]
     numeric = [line for line in numeric if not COMMENT.match(line)] or numeric
     later = numeric[len(numeric) // 2 :]
     rows = [split(line) for line in later[:: max(1, len(later) // _SAMPLE)]]
@@ -157,7 +157,8 @@ def _header(lines: list[str], separator: str, kinds: list[Kind]) -> tuple[list[C
             cells.pop()
         spare = all(role_of(cell) is Role.EXTRA for cell in cells[len(kinds) :])
         titled = needed > 2 and sum(map(bool, cells)) == 1 and cells[0]  # a spreadsheet's title
-        if len(cells) >= needed and spare and not titled and re.search(r"\w", bare):
+        prose = comment is not None and separator == " " and any(map(is_number, cells))
+        if len(cells) >= needed and spare and not (titled or prose) and re.search(r"\w", bare):
             fitting.append((index, cells + [""] * (len(kinds) - len(cells))))
     if not fitting:
         return [Column() for _ in kinds], lines
