@@ -1,0 +1,69 @@
+"""`myoflash cost`."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from myoflash.cli.choices import BackendName, ModelFile
+from myoflash.cli.output import Json, percent, print_json, print_table, say, warn
+from myoflash.cli.reading import Reading
+
+
+def command(
+    model: ModelFile,
+    reading: Reading,
+    board: Annotated[
+        str,
+        typer.Option(
+            "--board", metavar="BOARD", help="`stm32f405`, `microbit`, `mega2560` or `nano`."
+        ),
+    ],
+    data: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="DATA...", help="Recordings to measure on, besides noise."),
+    ] = None,
+    backend: BackendName = "auto",
+    json: Json = False,
+) -> None:
+    """Measure a model's flash, RAM, stack and work, from a real build and an emulator run.
+
+    The run's outputs are also compared with the reference.
+
+    ```
+    myoflash cost model.json --board nano
+    myoflash cost model.json recordings --board stm32f405 --json
+    ```
+    """
+    from myoflash.device.boards import load_board
+    from myoflash.device.cost import cost
+
+    chosen = load_board(board)
+    found = cost(model, chosen, backend=backend, data=data, options=reading.options())
+    if json:
+        print_json(asdict(found))
+        return
+    clock = f"at {found.clock_hz / 1e6:g} MHz"
+    rows = [
+        ("flash", f"{found.flash:,} bytes", f"of {chosen.flash_bytes:,}"),
+        ("RAM", f"{found.ram:,} bytes", f"of {chosen.ram_bytes:,}"),
+        ("stack", f"{found.stack:,} bytes", ""),
+        ("each decision", f"{found.per_decision:,} {found.unit}", ""),
+        (
+            "worst mf_push",
+            f"{found.worst_push:,} {found.unit}",
+            f"{found.latency_ms:.3g} ms {clock}",
+        ),
+        ("CPU", percent(found.cpu_share), clock),
+    ]
+    print_table(f"{chosen.title}; backend {found.backend}", ["", "the model alone", ""], rows)
+    if found.unit == "instructions":
+        say("Times take an instruction for one cycle. A real chip needs more cycles than that.")
+    say(f"Decisions compared with the reference, and equal to it: {found.checked}.")
+    if found.obstacle:
+        warn(f"it does not fit {chosen.name}: {found.obstacle}")
+    else:
+        say(f"It fits {chosen.name}, with the rest of the firmware.")
