@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 import time
 from collections.abc import Generator, Iterator
 
@@ -24,7 +26,11 @@ def _output(update: Update) -> str:
 
 def as_json_lines(updates: Iterator[Update]) -> Generator[Update, None, None]:
     for update in updates:
-        output.print_json(update.to_json())
+        try:
+            output.print_json(update.to_json())
+        except BrokenPipeError:  # the reader has seen enough, which is no failure
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return
         yield update
 
 

@@ -116,11 +116,10 @@ def monitor(
 
 
 def _default_model(recordings: Sequence[Recording], warn: Warn) -> Model:
-    from myoflash import train
+    from myoflash.training.train import train
 
     warn("no model was given, so one is trained on the very recording that is replayed.")
-    model: Model = train(recordings).model
-    return model
+    return train(recordings).model
 
 
 class _Script:

@@ -109,11 +109,9 @@ def record(
     except (KeyboardInterrupt, Stopped):
         result.interrupted = True
     except MyoflashError as error:
-        if not began:
-            raise
-        resume = f"What was recorded is safe in {target.path}; the same command resumes."
-        kind = MyoflashError if error.exit_status == 2 else type(error)
-        raise kind(error.cause, f"{error.cure}\n{resume}") from error
+        if began:
+            error.cure += f"\nWhat was recorded is safe in {target.path}; the same command resumes."
+        raise
     unsaved = (target.file(*each) for each in waiting)
     result.missing = [path.stem for path in unsaved if not path.exists()]
     return result

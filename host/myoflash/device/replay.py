@@ -16,7 +16,7 @@ from myoflash.device.wiring import Wiring, Wishes, known_frontends, load_wiring
 from myoflash.device.wiring_file import read_choices
 from myoflash.errors import MyoflashError
 from myoflash.files import PathLike
-from myoflash.recordings import ReadOptions, Recording, demo_recordings, load
+from myoflash.recordings import DEMO_FOLDER, ReadOptions, Recording, load
 from myoflash.recordings.recording import Data
 
 if TYPE_CHECKING:
@@ -61,10 +61,7 @@ def read_replay(
     data: Data | None, options: ReadOptions | None, *, labelled: bool
 ) -> list[Recording]:
     """The recordings, or the demo's, ordered so that the gestures take turns."""
-    if data is None:
-        recordings = load(demo_recordings(), options)
-    else:
-        recordings = load(data, options, labelled=labelled)
+    recordings = load(DEMO_FOLDER if data is None else data, options, labelled=labelled)
     return sorted(recordings, key=lambda each: each.spans[0].repetition if each.spans else 0)
 
 

@@ -86,7 +86,8 @@ void mf_bus_adc_begin(uint8_t input) { adc_ready[input] = true; }
 int16_t mf_bus_adc_read(uint8_t input) {
     if (!adc_ready[input])
         mf_violate(&bus_violations, now, "an analog input was not set up");
-    int32_t count = chip == MUX && input == 0 ? mf_cd74hc4067_model_sample(&mux, now) : inputs[input];
+    bool common = chip == MUX && input == 0;
+    int32_t count = common ? mf_cd74hc4067_model_sample(&mux, now) : inputs[input];
     pass(10000);
     return dead_adc ? MF_BUS_ADC_FAILED : (int16_t)count;
 }
@@ -174,7 +175,8 @@ int main(void) {
     char word[32];
     while (scanf("%31s", word) == 1)
         obey(word);
-    const mf_violations *all[] = {&bus_violations, &ads.violations, &mcp.violations, &mux.violations};
+    const mf_violations *all[] = {&bus_violations, &ads.violations, &mcp.violations,
+                                  &mux.violations};
     const mf_violations *found = all[0];
     for (int each = 1; each < 4 && !found->count; each++)
         found = all[each];

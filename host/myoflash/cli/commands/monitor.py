@@ -66,7 +66,7 @@ def command(
     myoflash monitor --emulate                  # no hardware, no model: the demo
     myoflash monitor model.json                 # the board that is plugged in
     myoflash monitor model.json --json-lines | my-program
-    myoflash monitor model.json --emulate --board nano --replay my-arm
+    myoflash monitor model.json --emulate --board mega2560 --replay my-arm
     ```
     """
     from myoflash.cli import monitor_view

@@ -58,7 +58,7 @@ def command(
     ```
     myoflash record my-arm --gestures rest,fist,open
     myoflash record my-arm --redo fist_2
-    myoflash record trial --emulate             # no hardware: the demo recording
+    myoflash record trial --emulate             # no hardware: the demo
     myoflash record --board nano --frontend mux --write-settings band.toml
     ```
     """
