@@ -21,7 +21,7 @@ from myoflash.recordings.headings import role_of, time_unit_of, unit_of
 from myoflash.recordings.naming import Name
 from myoflash.recordings.options import ReadOptions
 from myoflash.recordings.recording import Recording, Span
-from myoflash.recordings.shapes import changes
+from myoflash.recordings.shapes import MIN_ROWS, changes, is_lively
 from myoflash.recordings.table import Role, Table, Track, blocks, listing
 
 _USUAL_CHANNELS = 16
@@ -157,7 +157,7 @@ def _rate(
                 "Move the file to another folder.",
             )
         found = timing.Rate(float(saved.rate), sidecar.NAME)
-    measured = _measure(table, keep, options)
+    measured = _measure(table, keep, source, options)
     rate = timing.settle_rate(found or measured, options, source)
     if rate is None:
         return None
@@ -167,7 +167,7 @@ def _rate(
 
 
 def _measure(
-    table: Table, keep: NDArray[np.bool_] | None, options: ReadOptions
+    table: Table, keep: NDArray[np.bool_] | None, source: str, options: ReadOptions
 ) -> timing.Rate | None:
     """The rate by the first time column that ticks. Gaps go into the table's details."""
     rows = slice(None) if keep is None else keep
@@ -181,6 +181,11 @@ def _measure(
             clocks.append((table.values[:, index], table.title(index), heading))
     for times, title, heading in clocks if options.time_unit != "none" else ():
         clock = timing.read_clock(times[rows])
+        if clock is None and len(times) >= MIN_ROWS and is_lively(times):
+            table.warnings.append(
+                f"{source}: {title} does not rise as time does, and was left out. "
+                "If it is a channel, use --time-column none."
+            )
         if clock is None or np.isnan(times).mean() > 0.1:  # a shorter column times something else
             continue
         if clock.steady or "gaps" not in table.details:

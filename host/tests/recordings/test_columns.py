@@ -75,6 +75,11 @@ def test_a_ramp_can_be_a_channel(write, noise):
     assert read(write("y.csv", rows, ["fsr1", "fsr2", "fsr3", "fsr4"])).channels == 4
 
 
+def test_a_signal_headed_like_a_time_is_not_dropped_silently(write, noise):
+    recording = read(write("x.csv", noise(ROWS), ["r", "s", "u"]))
+    assert "column 2 (s) does not rise" in recording.warnings[0]
+
+
 def test_the_index_finger_is_a_channel(write, noise):
     assert read(write("x.csv", noise(), ["thumb", "index", "middle"])).channels == 3
 

@@ -162,6 +162,15 @@ def test_headings_that_do_not_fit_the_rows(write, noise):
     assert "4 headings for 3 columns" in recording.warnings[0]
 
 
+def test_a_boot_message_is_no_header(write):
+    recording = read(write("x.txt", "Starting time\nOK\n1 -2\n3 4\n"))
+    assert (recording.channels, recording.channel_names) == (2, ())
+
+
+def test_the_shorter_last_line_is_the_torn_one(write, refusal):
+    assert "line 2 has 2 values" in refusal(write("x.csv", "1,2,3\n4,5\n"))
+
+
 def test_a_row_per_channel(write, noise, refusal):
     samples = noise(3000, 2)
     path = write("x.csv", [[name, *row] for name, row in zip("ab", samples.T, strict=True)])

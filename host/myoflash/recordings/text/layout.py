@@ -47,7 +47,8 @@ def find_layout(text: Text, options: ReadOptions) -> Layout:
     ]
     numeric = [line for _, line in filled if DIGIT.search(line)]
     numeric = [line for line in numeric if not COMMENT.match(line)] or numeric
-    later = numeric[len(numeric) // 2 :]
+    opening = next((i for i, line in enumerate(numeric) if is_number(split(line)[0])), len(numeric))
+    later = numeric[min(opening, len(numeric) // 2) :]  # past any preamble
     rows = [split(line) for line in later[:: max(1, len(later) // _SAMPLE)]]
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
     if not options.transpose:
@@ -160,6 +161,8 @@ def _header(lines: list[str], separator: str, kinds: list[Kind]) -> tuple[list[C
         prose = comment is not None and separator == " " and any(map(is_number, cells))
         if len(cells) >= needed and spare and not (titled or prose) and re.search(r"\w", bare):
             fitting.append((index, cells + [""] * (len(kinds) - len(cells))))
+        elif cells and separator == " ":
+            fitting.clear()  # any sentence of the right length fits, so only the last line counts
     if not fitting:
         return [Column() for _ in kinds], lines
     units = [""] * len(fitting[-1][1])
