@@ -325,6 +325,7 @@ int main(int count, char **arguments) {
     for (;;) {
         avr_cycle_count_t end = avr->cycle + slice;
         slept = 0;
+        avr->run_cycle_limit = slice / 8; /* run on to the next timer, not one instruction */
         drive_inputs();
         while (avr->cycle < end) {
             int state = avr_run(avr);

@@ -19,7 +19,6 @@ from myoflash.device.link import Link, Refused, Status
 from myoflash.device.protocol import Request, Result, Stage
 from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.model import Model
-from myoflash.recordings import Recording
 from myoflash.reference import calibration as reference
 from myoflash.reference.calibration import Calibration, Declined
 
@@ -52,21 +51,6 @@ def label_indices(model: Model, names: Sequence[str]) -> list[int]:
             known = ", ".join(map(repr, model.labels))
             raise MyoflashError(f"the model has no gesture {name!r}.", f"It has {known}.")
     return [model.labels.index(name) for name in dict.fromkeys(names)]
-
-
-def stretches_of(model: Model, recordings: Sequence[Recording]) -> list[Stretch]:
-    """The labelled parts of recordings, with those of one gesture together."""
-    stretches = []
-    for recording in recordings:
-        counts = model.counts(recording)
-        for span in recording.spans:
-            try:
-                (label,) = label_indices(model, [span.label])
-            except MyoflashError as error:
-                raise MyoflashError(f"{recording.source}: {error.cause}", error.cure) from None
-            if span.stop > span.start:
-                stretches.append((label, counts[span.start : span.stop]))
-    return sorted(stretches, key=lambda stretch: stretch[0])
 
 
 def read_calibration(link: Link, model: Model) -> Calibration | None:

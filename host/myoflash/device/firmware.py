@@ -16,9 +16,6 @@ from myoflash.files import PathLike
 if TYPE_CHECKING:
     from myoflash.model import Model
 
-MODEL_HEADER = "myoflash_model.h"
-_SOURCE_SUFFIXES = (".c", ".cpp", ".h", ".hpp")
-
 
 @dataclass(frozen=True)
 class Buffers:
@@ -151,15 +148,11 @@ def _model_sources(
     model: Model, board: Board, backend: str, folder: PathLike | None
 ) -> dict[str, str]:
     from myoflash.codegen import footprint
+    from myoflash.codegen.folder import read_export
     from myoflash.native import checked_sources
 
     if folder is not None:
-        if not Path(folder, MODEL_HEADER).is_file():
-            raise MyoflashError(
-                f"{folder} has no {MODEL_HEADER}.", "Give a folder that `myoflash export` wrote."
-            )
-        paths = sorted(path for path in Path(folder).iterdir() if path.suffix in _SOURCE_SUFFIXES)
-        return {path.name: _read_source(path) for path in paths}
+        return read_export(Path(folder))
     least = footprint(model)
     check_fits(board, "the model alone needs at least", least.flash, least.ram)
     return dict(checked_sources(model, backend))

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
     from myoflash.model import ModelLike
 
 BOOT_SECONDS = 20.0  # for a USB port to come back, and for a slow chip's self-test
-# The self-test goes as deep as the model ever does, but runs before sampling interrupts it.
-INTERRUPT_STACK_BYTES = 110
+TRIAL_SECONDS = 1.0  # of the front end's signal, to see that the board keeps up
+LEAST_STACK_BYTES = 16  # to spare after that; a rarer pile-up of interrupts can take a little more
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ def flash(
     image = building.build(firmware, tools)
 
     with _running(image, port, over_serial) as link:
-        status = link.status()
+        status = _status_after_trial(link)
         notes = _confirm(image, link, status)
     return Flashed(
         board=chosen.name,
@@ -148,6 +148,16 @@ def _await_port(port: str | None, baud: int) -> str:
             time.sleep(0.5)
 
 
+def _status_after_trial(link: Link) -> Status:
+    give_up = time.monotonic() + BOOT_SECONDS
+    frames = TRIAL_SECONDS * link.info.rate if link.info.frontend else 0
+    while (status := link.status()).frames < frames:
+        if status.faults or time.monotonic() > give_up:
+            break
+        time.sleep(0.05)
+    return status
+
+
 def _confirm(image: Image, link: Link, status: Status) -> list[str]:
     firmware, info = image.firmware, link.info
     if info.build_id != image.build_id:
@@ -160,10 +170,9 @@ def _confirm(image: Image, link: Link, status: Status) -> list[str]:
             f"the board reports the model {info.model_hash:08x}, not {firmware.model.hash:08x}.",
             "Export this model again, or leave out --sources.",
         )
-    least = INTERRUPT_STACK_BYTES if firmware.model and firmware.wiring else 1
-    if status.stack_free is not None and status.stack_free < least:
+    if status.stack_free is not None and status.stack_free < LEAST_STACK_BYTES:
         raise CheckFailed(
-            f"the stack of {info.board} has {status.stack_free} bytes to spare, and needs {least}.",
+            f"the stack of {info.board} has only {status.stack_free} bytes to spare.",
             "Do not use this firmware. Choose a smaller model or a larger board.",
         )
     if firmware.model and not info.self_test_passed:
@@ -176,7 +185,15 @@ def _confirm(image: Image, link: Link, status: Status) -> list[str]:
             return [f"QEMU has no sensors, so the front end {info.frontend} did not start."]
         error = explain_start_failure(str(info.frontend), status.start_result, status.start_detail)
         raise CheckFailed(f"the firmware runs, but {error.cause}", error.cure)
-    return []
+    notes = []
+    if status.faults:
+        notes.append(f"the signal has a fault just now: {', '.join(status.faults.names)}.")
+    if status.lost:
+        notes.append(
+            f"{status.lost} of the first {status.frames} frames were lost. The model took up to "
+            f"{status.longest_us:,} us over one, and a frame comes every {1e6 / info.rate:,.0f} us."
+        )
+    return notes
 
 
 def write_project(

@@ -31,6 +31,7 @@ __all__ = ["Block", "Fault", "Info", "Link", "LinkLost", "Refused", "Report", "S
 
 PATIENCE_SECONDS = 6.0
 SILENCE_SECONDS = 1.0  # in a stream; after this, the board is asked whether it was reset
+MOST_RESTARTS = 4
 _REFLASH = "Put the firmware on it again with `myoflash flash`."
 
 
@@ -203,15 +204,15 @@ class Link:
     def _packets(self, mode: Mode, kind: Notice) -> Generator[tuple[Packet, bool], None, None]:
         """Each packet of a stream, and whether the stream had to be started again before it."""
         channel = self.channel
-        number, restarted = self._start_stream(mode), False
+        number, restarts = self._start_stream(mode), 0
         mine, boots, heard = self._stream, channel.boots, time.monotonic()
         try:
             while mine == self._stream:
                 if channel.notices:
                     packet = channel.notices.popleft()
                     if (packet.type, packet.argument) == (kind, number):
-                        yield packet, restarted
-                        restarted, heard = False, time.monotonic()
+                        yield packet, restarts > 0
+                        restarts, heard = 0, time.monotonic()
                 elif channel.boots == boots and time.monotonic() < heard + SILENCE_SECONDS:
                     channel.listen()
                 else:
@@ -219,16 +220,21 @@ class Link:
                     if (status.mode, status.stream) == (mode, number):
                         boots, heard = channel.boots, time.monotonic()
                     elif not channel.notices:  # those from before the reset are still good
-                        self._check_same_firmware()
-                        number, restarted = self._start_stream(mode), True
+                        self._check_restart(restarts := restarts + 1)
+                        number = self._start_stream(mode)
                         mine, boots, heard = self._stream, channel.boots, time.monotonic()
                     else:
-                        boots = -1
+                        boots = -1  # look again once they are taken
         finally:
             if mine == self._stream:
                 self._rest()
 
-    def _check_same_firmware(self) -> None:
+    def _check_restart(self, in_a_row: int) -> None:
+        if in_a_row > MOST_RESTARTS:
+            raise LinkLost(
+                f"the board on {self.name} was reset {in_a_row} times, with no data in between.",
+                "Check its power, and that the hook returns.",
+            )
         if self._read_info(self.request(Request.HELLO)) != self.info:
             raise LinkLost(
                 f"the board on {self.name} came back with other firmware.", "Start again."

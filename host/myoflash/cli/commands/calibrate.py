@@ -80,12 +80,13 @@ def command(
     from myoflash.device.session import connect
     from myoflash.model import as_model
     from myoflash.recordings import load
+    from myoflash.training.adapt import held_stretches
 
     wishes = {"recordings": data, "--gesture": gesture, "--all": every, "--show": show}
     _check_wishes(wishes | {"--reset": reset, "--zero": zero}, emulate or board == "native", output)
     loaded = as_model(model)
     calibrating.label_indices(loaded, gesture or [])
-    stretches = calibrating.stretches_of(loaded, load(data, reading.options())) if data else None
+    stretches = held_stretches(loaded, load(data, reading.options())) if data else None
 
     found = None
     with connect(board, port=port, baud=baud, emulate=emulate, model=loaded, fast=True) as session:
