@@ -37,14 +37,21 @@ typedef char mf_right_shift_must_keep_the_sign[((int32_t)-3 >> 1) == -2 ? 1 : -1
 #define mf_rom_real(address) (*(address))
 #endif
 
-/* MF_DSP selects the twins in the *_dsp.h files, which give the same bits as the plain C.
- * Define MF_PLAIN to do without them, and without the square root instruction. */
+/* MF_DSP and MF_AVR select the twins in the *_dsp.h and *_avr.h files, which give the same bits
+ * as the plain C. Define MF_PLAIN to do without them, and without the square root instruction. */
 #if defined(__GNUC__) && defined(__ARM_FEATURE_DSP) && defined(__ARM_FEATURE_SIMD32) && \
     defined(__ARM_FEATURE_UNALIGNED) && !defined(__ARM_BIG_ENDIAN) && !defined(MF_PLAIN)
 #define MF_DSP 1
 #include "mf_base_dsp.h"
 #else
 #define MF_DSP 0
+#endif
+
+#if defined(__GNUC__) && !defined(__clang__) && defined(__AVR_HAVE_MUL__) && !defined(MF_PLAIN)
+#define MF_AVR 1
+#include "mf_base_avr.h"
+#else
+#define MF_AVR 0
 #endif
 
 /* Unroll the next loop, where flash is cheaper than branches. */
@@ -55,9 +62,6 @@ typedef char mf_right_shift_must_keep_the_sign[((int32_t)-3 >> 1) == -2 ? 1 : -1
 #define MF_UNROLL(times)
 #endif
 
-#define MF_FILTER_UNROLL 5
-#define MF_PAIR_UNROLL 2
-
 /* The chip's fastest type that counts to 65535. */
 typedef unsigned int mf_size;
 
@@ -65,6 +69,36 @@ typedef unsigned int mf_size;
 MF_INLINE int32_t mf_difference(int32_t a, int32_t b)
 {
     return (int32_t)((uint32_t)a - (uint32_t)b);
+}
+
+/* a * b, exactly. */
+MF_INLINE int32_t mf_multiply(int16_t a, int16_t b)
+{
+#if MF_AVR
+    return mf_avr_multiply(a, b);
+#else
+    return (int32_t)a * b;
+#endif
+}
+
+/* value * 2^bits, where that fits. */
+MF_INLINE int32_t mf_shift_left(int32_t value, int bits)
+{
+#if MF_AVR
+    if (__builtin_constant_p(bits))
+        return mf_avr_shift_left(value, bits);
+#endif
+    return value * ((int32_t)1 << bits);
+}
+
+/* floor(value / 2^bits) */
+MF_INLINE int32_t mf_shift_right(int32_t value, int bits)
+{
+#if MF_AVR
+    if (__builtin_constant_p(bits))
+        return mf_avr_shift_right(value, bits);
+#endif
+    return value >> bits;
 }
 
 /* The nearest value that fits `bits` bits, sign included. 32 changes nothing. */
@@ -82,23 +116,39 @@ MF_INLINE int32_t mf_saturate(int32_t value, int bits)
     return value < 0 ? -top - 1 : top;
 }
 
+/* A factor in units of 2^-16 is a whole part and a signed 16-bit fraction. */
+MF_INLINE int32_t mf_whole_of(int32_t factor)
+{
+    return (factor + 32768) >> 16;
+}
+
+MF_INLINE int16_t mf_fraction_of(int32_t factor)
+{
+    return (int16_t)(factor - mf_whole_of(factor) * 65536);
+}
+
 /* sum + floor(value * factor / 65536), for a constant factor. The caller rules out overflow. */
 MF_INLINE int32_t mf_scale_add(int32_t sum, int32_t value, int32_t factor)
 {
 #if UINTPTR_MAX > 0xffffffffu && !defined(MF_PLAIN)
     return (int32_t)(sum + (((int64_t)value * factor) >> 16));
 #else
-    /* A whole part and a 16-bit fraction, so that no product needs more than 32 bits. */
-    const int32_t whole = (factor + 32768) >> 16;
-    const int16_t fraction = (int16_t)(factor - whole * 65536);
-    const uint32_t start = (uint32_t)sum + (uint32_t)value * (uint32_t)whole;
+    /* In parts, so that no product needs more than 32 bits. */
+    const int16_t fraction = mf_fraction_of(factor);
+    const uint32_t start = (uint32_t)sum + (uint32_t)value * (uint32_t)mf_whole_of(factor);
     if (fraction == 0)
         return (int32_t)start;
 #if MF_DSP
-    return mf_dsp_scale_add((int32_t)start, value, fraction);
+    return mf_dsp_scale_add((int32_t)start, value, (mf_pair)fraction, false);
+#elif MF_AVR
+    return mf_avr_scale_add((int32_t)start, value, fraction);
 #else
-    const int32_t upper = (int32_t)(int16_t)(value >> 16) * fraction;
-    const int32_t lower = (int32_t)(uint16_t)value * fraction;
+    int32_t multiplier = fraction;
+#if defined(__GNUC__) && defined(__ARM_ARCH_6M__) && !defined(MF_PLAIN)
+    __asm__("" : "+l"(multiplier)); /* hidden, or GCC makes each product of ten shifts and adds */
+#endif
+    const int32_t upper = (value >> 16) * multiplier;
+    const int32_t lower = (int32_t)(uint16_t)value * multiplier;
     return (int32_t)(start + (uint32_t)upper + (uint32_t)(lower >> 16));
 #endif
 #endif
@@ -110,19 +160,30 @@ MF_INLINE mf_size mf_along(mf_size channel, mf_size lag, mf_size channels)
     return channel + lag < channels ? channel + lag : channel + lag - channels;
 }
 
+MF_INLINE void mf_copy_two(int16_t *to, const int16_t *from)
+{
+#if MF_DSP
+    const mf_pair pair = mf_pair_at(from);
+    __builtin_memcpy(to, &pair, sizeof pair);
+#else
+    to[0] = from[0];
+    to[1] = from[1];
+#endif
+}
+
 /* Move `count` samples down by `by` places. */
 MF_INLINE void mf_shift_down(int16_t *x, size_t by, size_t count)
 {
-    size_t i = 0;
 #if MF_DSP
     MF_UNROLL(4)
-    for (; i + 1 < count; i += 2) {
-        const mf_pair pair = mf_pair_at(x + i + by);
-        __builtin_memcpy(x + i, &pair, sizeof pair);
-    }
+    for (; count >= 2; count -= 2, x += 2)
+        mf_copy_two(x, x + by);
+#elif MF_AVR
+    for (; count >= MF_AVR_STRETCH; count -= MF_AVR_STRETCH)
+        x = mf_avr_copy_stretch(x, x + by);
 #endif
-    for (; i < count; i++)
-        x[i] = x[i + by];
+    for (; count > 0; count--, x++)
+        x[0] = x[by];
 }
 
 MF_INLINE uint32_t mf_magnitude(int32_t value)

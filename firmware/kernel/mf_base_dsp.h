@@ -4,6 +4,13 @@
 #ifndef MF_BASE_DSP_H
 #define MF_BASE_DSP_H
 
+/* GCC moves no instruction across this. Left alone, it starts on later samples early, runs out
+ * of registers, and spills. */
+#define MF_KEEP_ORDER() __asm__ volatile("")
+
+/* The same, and it keeps no sample in a register for later. */
+#define MF_LOAD_AGAIN() __asm__ volatile("" ::: "memory")
+
 /* Two neighbouring int16 values, the earlier in the lower half. */
 typedef uint32_t mf_pair;
 
@@ -25,10 +32,14 @@ MF_INLINE mf_pair mf_pair_at(const int16_t *address)
     })
 #endif
 
-MF_INLINE int32_t mf_dsp_scale_add(int32_t sum, int32_t value, int32_t fraction)
+/* sum + floor(value * fraction / 65536), where the fraction is one half of `fractions`. */
+MF_INLINE int32_t mf_dsp_scale_add(int32_t sum, int32_t value, mf_pair fractions, bool upper)
 {
     int32_t result;
-    __asm__("smlawb %0, %1, %2, %3" : "=r"(result) : "r"(value), "r"(fraction), "r"(sum));
+    if (upper)
+        __asm__("smlawt %0, %1, %2, %3" : "=r"(result) : "r"(value), "r"(fractions), "r"(sum));
+    else
+        __asm__("smlawb %0, %1, %2, %3" : "=r"(result) : "r"(value), "r"(fractions), "r"(sum));
     return result;
 }
 
@@ -36,13 +47,6 @@ MF_INLINE int32_t mf_dsp_scale_add(int32_t sum, int32_t value, int32_t fraction)
 MF_INLINE uint32_t mf_dsp_dot(uint32_t sum, mf_pair a, mf_pair b)
 {
     __asm__("smlad %0, %1, %2, %0" : "+r"(sum) : "r"(a), "r"(b));
-    return sum;
-}
-
-/* The same in 64 bits. */
-MF_INLINE int64_t mf_dsp_long_dot(int64_t sum, mf_pair a, mf_pair b)
-{
-    __asm__("smlald %Q0, %R0, %1, %2" : "+r"(sum) : "r"(a), "r"(b));
     return sum;
 }
 

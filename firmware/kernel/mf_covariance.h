@@ -16,7 +16,7 @@ static inline void mf_covariance(const int16_t *x, size_t stride, mf_size n, mf_
     for (mf_size row = 0; row < size; row++) {
         for (mf_size column = 0; column <= row; column++) {
             const int16_t *a = x + row * stride, *b = x + column * stride;
-            int64_t sum = 0;
+            mf_running sum = mf_running_zero();
             mf_size i = slopes;
 #if MF_DSP
             for (; i + 1 < n; i += 2)
@@ -24,9 +24,10 @@ static inline void mf_covariance(const int16_t *x, size_t stride, mf_size n, mf_
                              : mf_pair_product(sum, a + i, b + i);
 #endif
             for (; i < n; i++)
-                sum += slopes ? mf_term_slope_product(a + i, b + i) : mf_term_product(a + i, b + i);
+                sum = mf_running_add_signed(sum, slopes ? mf_term_slope_product(a + i, b + i)
+                                                        : mf_term_product(a + i, b + i));
             matrix[row * size + column] = matrix[column * size + row] =
-                mf_real_from_long(sum) / (float)(n - slopes);
+                mf_real_from_long(mf_running_value(sum)) / (float)(n - slopes);
         }
         trace += matrix[row * size + row];
     }

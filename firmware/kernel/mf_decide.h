@@ -8,9 +8,13 @@
 MF_INLINE uint8_t mf_best(const int32_t *scores, mf_size classes)
 {
     mf_size best = 0;
-    for (mf_size k = 1; k < classes; k++)
-        if (scores[k] > scores[best])
+    int32_t highest = scores[0];
+    for (mf_size k = 1; k < classes; k++) {
+        if (scores[k] > highest) {
+            highest = scores[k];
             best = k;
+        }
+    }
     return (uint8_t)best;
 }
 

@@ -9,8 +9,12 @@
 /* Limit `value` to `bits` bits, then give it `shift` bits of fraction. */
 MF_INLINE int32_t mf_filter_input(int32_t value, int bits, int shift)
 {
-    return mf_saturate(value, bits) * ((int32_t)1 << shift);
+    return mf_shift_left(mf_saturate(value, bits), shift);
 }
+
+#if MF_DSP
+#include "mf_filter_dsp.h"
+#else
 
 /* H(z) = (1 - 1/z)^2 / (1 + (damping + stiffness - 2)/z + (1 - damping)/z^2), which is first
  * order when stiffness is 0. The input is differenced first, so any DC offset cancels exactly,
@@ -38,9 +42,11 @@ MF_INLINE int32_t mf_notch_step(mf_notch *filter, int32_t input, int32_t cosine,
     return output;
 }
 
+#endif
+
 MF_INLINE int16_t mf_filter_output(int32_t value, int fraction)
 {
-    return (int16_t)mf_saturate(value >> fraction, 16);
+    return (int16_t)mf_saturate(mf_shift_right(value, fraction), 16);
 }
 
 #endif

@@ -9,6 +9,10 @@
 MF_INLINE void mf_linear(const int16_t *x, mf_size features, const int16_t *weights,
                          const int32_t *biases, mf_size classes, mf_size variants, int32_t *scores)
 {
+    if (variants == 1) {
+        mf_dots(x, features, weights, biases, classes, scores);
+        return;
+    }
     for (mf_size k = 0; k < classes; k++) {
         int32_t best = INT32_MIN;
         for (mf_size v = 0; v < variants; v++, weights += features, biases++) {
@@ -27,7 +31,7 @@ static inline void mf_linear_in_ram(const int16_t *x, mf_size features, const in
     for (mf_size k = 0; k < classes; k++) {
         uint32_t score = (uint32_t)biases[k];
         for (mf_size i = 0; i < features; i++)
-            score += (uint32_t)((int32_t)x[i] * *weights++);
+            score += (uint32_t)mf_multiply(x[i], *weights++);
         scores[k] = (int32_t)score;
     }
 }

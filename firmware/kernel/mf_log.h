@@ -25,6 +25,21 @@ static const uint16_t mf_decay_table[65] MF_ROM = {
     18658, 18457, 18258, 18061, 17867, 17674, 17484, 17296, 17109, 16925, 16743, 16562, 16384,
 };
 
+/* floor(span * part / 256) */
+MF_INLINE uint16_t mf_part_of(uint16_t span, uint8_t part)
+{
+#if MF_AVR /* in products of single bytes */
+    const uint8_t upper = (uint8_t)(span >> 8), lower = (uint8_t)span;
+    return (uint16_t)((unsigned)upper * part + ((unsigned)lower * part >> 8));
+#else
+    return (uint16_t)((uint32_t)span * part >> 8);
+#endif
+}
+
+#if MF_AVR
+#include "mf_log_avr.h"
+#else
+
 /* log2(value), with 0 taken as one half so that it stays finite. */
 MF_OUTLINE int32_t mf_log2(uint32_t value)
 {
@@ -47,9 +62,11 @@ MF_OUTLINE int32_t mf_log2(uint32_t value)
     const uint8_t between = (uint8_t)(top >> 1);
     const uint16_t below = mf_rom_u16(entry);
     const uint16_t rise = (uint16_t)(mf_rom_u16(entry + 1) - below);
-    const uint16_t fraction = (uint16_t)(below + (uint16_t)(((uint32_t)rise * between) >> 8));
+    const uint16_t fraction = (uint16_t)(below + mf_part_of(rise, between));
     return (int32_t)(((uint32_t)octave << 16) >> 1) + fraction;
 }
+
+#endif
 
 /* log2|value| of a 48-bit sum, from its leading 25 to 32 bits. */
 MF_OUTLINE int32_t mf_log2_wide(uint32_t low, uint16_t high)
@@ -75,7 +92,7 @@ static inline uint16_t mf_decay(uint32_t octaves)
     const uint8_t between = (uint8_t)(fraction >> 1);
     const uint16_t above = mf_rom_u16(entry);
     const uint16_t fall = (uint16_t)(above - mf_rom_u16(entry + 1));
-    const uint16_t value = (uint16_t)(above - (uint16_t)(((uint32_t)fall * between) >> 8));
+    const uint16_t value = (uint16_t)(above - mf_part_of(fall, between));
     return (uint16_t)(value >> (uint8_t)((octaves << 1) >> 16));
 }
 

@@ -11,8 +11,8 @@
 MF_INLINE int16_t mf_standardise(int32_t raw, int32_t offset, uint8_t before, int16_t gain,
                                  uint8_t after)
 {
-    const int16_t centred = (int16_t)mf_saturate(mf_difference(raw, offset) >> before, 16);
-    return (int16_t)mf_saturate(((int32_t)centred * gain) >> after, MF_FEATURE_BITS);
+    const int16_t centred = (int16_t)mf_saturate(mf_shift_right(mf_difference(raw, offset), before), 16);
+    return (int16_t)mf_saturate(mf_shift_right(mf_multiply(centred, gain), after), MF_FEATURE_BITS);
 }
 
 /* For features whose channels are scaled each on its own. */

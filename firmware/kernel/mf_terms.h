@@ -9,6 +9,8 @@
 
 #if MF_DSP
 #include "mf_terms_dsp.h"
+#elif MF_AVR
+#include "mf_terms_avr.h"
 #endif
 
 MF_INLINE int32_t mf_slope(const int16_t *x)
@@ -19,14 +21,18 @@ MF_INLINE int32_t mf_slope(const int16_t *x)
 /* The slope, saturated so that a product of two fits 32 bits. */
 MF_INLINE int16_t mf_short_slope(const int16_t *x)
 {
-#ifdef __AVR__
-    int16_t slope;
-    if (__builtin_sub_overflow(x[0], x[-1], &slope))
-        return x[0] < 0 ? INT16_MIN : INT16_MAX;
-    return slope;
+#if MF_AVR
+    return mf_avr_subtract(x[0], x[-1]);
 #else
     return (int16_t)mf_saturate(mf_slope(x), 16);
 #endif
+}
+
+/* The second difference of two such slopes, saturated again. */
+MF_INLINE int16_t mf_short_bend(const int16_t *x)
+{
+    const int16_t slopes[2] = {mf_short_slope(x - 1), mf_short_slope(x)};
+    return mf_short_slope(slopes + 1);
 }
 
 /* x[i] */
@@ -38,15 +44,18 @@ MF_INLINE uint32_t mf_term_level(const int16_t *x)
 /* |x[i]| */
 MF_INLINE uint32_t mf_term_size(const int16_t *x)
 {
-    return (uint16_t)(x[0] < 0 ? 0u - (unsigned)x[0] : (unsigned)x[0]);
+#if MF_AVR
+    return mf_avr_distance(x[0], 0);
+#else
+    return mf_magnitude(x[0]);
+#endif
 }
 
 /* |x[i] - x[i-1]| */
 MF_INLINE uint32_t mf_term_step(const int16_t *x)
 {
-#ifdef __AVR__
-    const unsigned step = (unsigned)x[0] - (unsigned)x[-1];
-    return x[0] < x[-1] ? 0u - step : step;
+#if MF_AVR
+    return mf_avr_distance(x[0], x[-1]);
 #else
     return mf_magnitude(mf_slope(x));
 #endif
@@ -61,13 +70,19 @@ MF_INLINE uint32_t mf_term_bend(const int16_t *x)
 /* x[i] y[i] */
 MF_INLINE int32_t mf_term_product(const int16_t *x, const int16_t *y)
 {
-    return (int32_t)x[0] * y[0];
+    return mf_multiply(x[0], y[0]);
 }
 
 /* (x[i] - x[i-1]) (y[i] - y[i-1]), each factor saturated to 16 bits */
 MF_INLINE int32_t mf_term_slope_product(const int16_t *x, const int16_t *y)
 {
-    return (int32_t)mf_short_slope(x) * mf_short_slope(y);
+    return mf_multiply(mf_short_slope(x), mf_short_slope(y));
+}
+
+/* The same of second differences */
+MF_INLINE int32_t mf_term_bend_product(const int16_t *x, const int16_t *y)
+{
+    return (int32_t)mf_short_bend(x) * mf_short_bend(y);
 }
 
 /* (x[i] - x[i-1])^2, below 2^32 */
@@ -94,7 +109,12 @@ MF_INLINE uint32_t mf_term_crossing(const int16_t *x, uint32_t threshold)
 /* Whether (x[i-1] - x[i-2]) (x[i-1] - x[i]) is positive, and at least `threshold` */
 MF_INLINE uint32_t mf_term_turn(const int16_t *x, uint32_t threshold)
 {
-    const uint32_t turns = ((x[-1] > x[-2]) & (x[-1] > x[0])) | ((x[-1] < x[-2]) & (x[-1] < x[0]));
+    const int32_t after = mf_slope(x), before = mf_slope(x - 1);
+#if MF_DSP || UINTPTR_MAX > 0xffffffffu
+    const uint32_t turns = (uint32_t)((uint64_t)((int64_t)after * before) >> 63);
+#else /* the sign bit is set where one slope is negative, and so is minus the other */
+    const uint32_t turns = (uint32_t)((after & -before) | (before & -after)) >> 31;
+#endif
     return turns & (mf_term_step(x) * mf_term_step(x - 1) >= threshold);
 }
 

@@ -2,19 +2,22 @@
 #ifndef MF_TERMS_DSP_H
 #define MF_TERMS_DSP_H
 
-#include "mf_base.h"
+#include "mf_wide.h"
 
 #define MF_PAIR_OF_ONES 0x00010001u
 
-/* In each half, 1 if a >= b and otherwise -1. The comparison has 17 bits, so it cannot overflow. */
-MF_INLINE mf_pair mf_pair_order(mf_pair a, mf_pair b)
+/* In each half, -1 if it is negative and otherwise 1. */
+MF_INLINE mf_pair mf_pair_signs(mf_pair pair)
 {
-    mf_pair signs;
-    __asm__("ssub16 %0, %1, %2\n\tsel %0, %3, %4"
-            : "=&r"(signs)
-            : "r"(a), "r"(b), "r"(MF_PAIR_OF_ONES), "r"(0xffffffffu)
-            : "cc");
-    return signs;
+    mf_pair negative;
+    __asm__("ssat16 %0, #1, %1" : "=r"(negative) : "r"(pair));
+    return negative | MF_PAIR_OF_ONES;
+}
+
+/* Each half of a pair of signs, negated. The lower half always borrows one from the upper. */
+MF_INLINE mf_pair mf_pair_opposite(mf_pair signs)
+{
+    return 0x10000u - signs;
 }
 
 /* `count`, plus the number of halves in which a * b < 0. */
@@ -40,31 +43,31 @@ MF_INLINE uint32_t mf_pair_level(uint32_t sum, const int16_t *x)
 
 MF_INLINE uint32_t mf_pair_size(uint32_t sum, const int16_t *x)
 {
-    mf_pair signs;
-    __asm__("sadd16 %0, %1, %1\n\tsel %0, %2, %3"
-            : "=&r"(signs)
-            : "r"(mf_pair_at(x)), "r"(MF_PAIR_OF_ONES), "r"(0xffffffffu)
-            : "cc");
-    return mf_dsp_dot(sum, mf_pair_at(x), signs);
+    return mf_dsp_dot(sum, mf_pair_at(x), mf_pair_signs(mf_pair_at(x)));
 }
 
+/* Saturation keeps the sign of a slope. Its size comes from the samples, and so is exact. */
 MF_INLINE uint32_t mf_pair_step(uint32_t sum, const int16_t *x)
 {
-    const mf_pair now = mf_pair_at(x), before = mf_pair_at(x - 1);
-    const mf_pair signs = mf_pair_order(now, before);
-    uint32_t behind;
-    __asm__("smuad %0, %1, %2" : "=r"(behind) : "r"(before), "r"(signs));
-    return mf_dsp_dot(sum, now, signs) - behind;
+    const mf_pair signs = mf_pair_signs(mf_pair_slope(x));
+    sum = mf_dsp_dot(sum, mf_pair_at(x), signs);
+    return mf_dsp_dot(sum, mf_pair_at(x - 1), mf_pair_opposite(signs));
 }
 
-MF_INLINE int64_t mf_pair_product(int64_t sum, const int16_t *x, const int16_t *y)
+MF_INLINE mf_running mf_pair_product(mf_running sum, const int16_t *x, const int16_t *y)
 {
-    return mf_dsp_long_dot(sum, mf_pair_at(x), mf_pair_at(y));
+    return mf_running_add_dot(sum, mf_pair_at(x), mf_pair_at(y));
 }
 
-MF_INLINE int64_t mf_pair_slope_product(int64_t sum, const int16_t *x, const int16_t *y)
+MF_INLINE mf_running mf_pair_slope_product(mf_running sum, const int16_t *x, const int16_t *y)
 {
-    return mf_dsp_long_dot(sum, mf_pair_slope(x), mf_pair_slope(y));
+    return mf_running_add_dot(sum, mf_pair_slope(x), mf_pair_slope(y));
+}
+
+MF_INLINE int64_t mf_pair_bend_product(int64_t sum, const int16_t *x, const int16_t *y)
+{
+    return mf_dsp_long_dot(sum, mf_dsp_subtract(mf_pair_slope(x), mf_pair_slope(x - 1)),
+                           mf_dsp_subtract(mf_pair_slope(y), mf_pair_slope(y - 1)));
 }
 
 /* For a threshold of zero. */
@@ -73,7 +76,7 @@ MF_INLINE uint32_t mf_pair_crossing(uint32_t count, const int16_t *x)
     return mf_pair_count_opposed(count, mf_pair_at(x), mf_pair_at(x - 1));
 }
 
-/* For a threshold of zero. Saturation keeps the sign of a slope, which is all that counts. */
+/* For a threshold of zero. Only the signs of the slopes count. */
 MF_INLINE uint32_t mf_pair_turn(uint32_t count, const int16_t *x)
 {
     return mf_pair_count_opposed(count, mf_pair_slope(x), mf_pair_slope(x - 1));

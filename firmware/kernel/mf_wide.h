@@ -21,33 +21,10 @@ MF_INLINE mf_wide mf_wide_subtract(mf_wide a, mf_wide b)
     return result;
 }
 
-#ifdef __AVR__
-
-typedef mf_wide mf_running;
-
-#define mf_running_from(wide) (wide)
-#define mf_running_end(running) (running)
-
-MF_INLINE mf_running mf_running_add_unsigned(mf_running sum, uint32_t term)
-{
-    uint32_t low = sum.low;
-    uint16_t high = sum.high;
-    __asm__("add %A0, %A2\n\tadc %B0, %B2\n\tadc %C0, %C2\n\tadc %D0, %D2\n\t"
-            "adc %A1, __zero_reg__\n\tadc %B1, __zero_reg__"
-            : "+&r"(low), "+r"(high)
-            : "r"(term));
-    sum.low = low;
-    sum.high = high;
-    return sum;
-}
-
-MF_INLINE mf_running mf_running_add_signed(mf_running sum, int32_t term)
-{
-    if (term < 0)
-        sum.high--;
-    return mf_running_add_unsigned(sum, (uint32_t)term);
-}
-
+#if MF_AVR
+#include "mf_wide_avr.h"
+#elif MF_DSP
+#include "mf_wide_dsp.h"
 #else
 
 typedef int64_t mf_running;
@@ -76,5 +53,31 @@ MF_INLINE mf_running mf_running_add_signed(mf_running sum, int32_t term)
 }
 
 #endif
+
+MF_INLINE mf_running mf_running_zero(void)
+{
+    const mf_wide zero = {0, 0};
+    return mf_running_from(zero);
+}
+
+/* A window's sum, after `terms` have entered it or left it. */
+MF_INLINE uint32_t mf_slide(uint32_t sum, uint32_t terms, bool leaving)
+{
+    return leaving ? sum - terms : sum + terms;
+}
+
+MF_INLINE mf_wide mf_wide_slide(mf_wide sum, mf_running terms, bool leaving)
+{
+    const mf_wide part = mf_running_end(terms);
+    if (leaving)
+        return mf_wide_subtract(sum, part);
+    sum.high = (uint16_t)(sum.high + part.high);
+    return mf_running_end(mf_running_add_unsigned(mf_running_from(sum), part.low));
+}
+
+MF_INLINE int64_t mf_running_value(mf_running sum)
+{
+    return mf_wide_value(mf_running_end(sum));
+}
 
 #endif

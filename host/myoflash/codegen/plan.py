@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -13,6 +14,18 @@ from myoflash.reference.layout import Block, layout
 
 _LONGEST_BLOCK = 32  # frames that wait to be filtered together
 _WIDTHS = ("narrow", "wide", "count")  # by alignment, so that a struct needs no padding
+
+
+def _own_pass(found: Sum) -> str | None:
+    """Wide sums get a loop each, except the plain squares, which cost one instruction a pair."""
+    return found.name if found.width == "wide" and (found.lag or found.order) else None
+
+
+def _grouped(sums: list[Sum], key: Callable[[Sum], Hashable]) -> list[list[Sum]]:
+    groups: dict[Hashable, list[Sum]] = {}
+    for found in sums:
+        groups.setdefault(key(found), []).append(found)
+    return list(groups.values())
 
 
 @dataclass(frozen=True)
@@ -35,6 +48,16 @@ class GroupPlan:
     def lags(self) -> list[int]:
         """The neighbours that its sums read."""
         return sorted({found.lag for found in self.sums if found.lag})
+
+    @property
+    def passes(self) -> list[list[Sum]]:
+        """Its sums, as the loops that add them up. A loop's sums should all stay in registers."""
+        return _grouped(self.sums, _own_pass)
+
+    @property
+    def passes_by_order(self) -> list[list[Sum]]:
+        """The same, where the terms of one loop must also reach equally far back."""
+        return _grouped(self.sums, lambda found: (_own_pass(found), found.order))
 
     @property
     def place(self) -> str:
@@ -73,6 +96,32 @@ class Plan:
     def is_even(self) -> bool:
         """Whether every block is full, so that its length is a constant."""
         return self.window % self.block == self.hop % self.block == 0
+
+    @property
+    def unroll(self) -> int:
+        """Steps in one turn of the filter's loop. A divisor of the block leaves no remainder."""
+        divisors = [steps for steps in (4, 5, 6, 3) if self.block % steps == 0]
+        return divisors[0] if divisors else min(4, self.block)
+
+    @property
+    def slides(self) -> bool:
+        """Whether a buffer's sums move on by a hop, which is then less work than a new start."""
+        has_sums = any(group.sums for group in self.groups)
+        return self.mode == "buffer" and has_sums and self.hop < self.window // 2
+
+    @property
+    def head(self) -> int:
+        """The samples of a window before its whole hops. A term reaches back by up to two."""
+        return 2 + (self.window - 2) % self.hop
+
+    @property
+    def pair_unroll(self) -> int:
+        """Pairs of samples in one turn of a loop of sums, such that no pair is left over."""
+        if self.mode == "buffer":
+            run = self.hop if self.slides else self.window - 2
+        else:
+            run = self.block if self.is_even else 2
+        return next((pairs for pairs in (3, 2) if run >= 2 and run // 2 % pairs == 0), 1)
 
     @property
     def analyses(self) -> list[Analysis]:
