@@ -64,10 +64,14 @@ MF_INLINE mf_running mf_pair_slope_product(mf_running sum, const int16_t *x, con
     return mf_running_add_dot(sum, mf_pair_slope(x), mf_pair_slope(y));
 }
 
-MF_INLINE int64_t mf_pair_bend_product(int64_t sum, const int16_t *x, const int16_t *y)
+MF_INLINE mf_pair mf_pair_bend(const int16_t *x)
 {
-    return mf_dsp_long_dot(sum, mf_dsp_subtract(mf_pair_slope(x), mf_pair_slope(x - 1)),
-                           mf_dsp_subtract(mf_pair_slope(y), mf_pair_slope(y - 1)));
+    return mf_dsp_subtract(mf_pair_slope(x), mf_pair_slope(x - 1));
+}
+
+MF_INLINE mf_running mf_pair_bend_product(mf_running sum, const int16_t *x, const int16_t *y)
+{
+    return mf_running_add_dot(sum, mf_pair_bend(x), mf_pair_bend(y));
 }
 
 /* For a threshold of zero. */
