@@ -85,6 +85,31 @@ MF_INLINE int32_t mf_term_bend_product(const int16_t *x, const int16_t *y)
     return (int32_t)mf_short_bend(x) * mf_short_bend(y);
 }
 
+/* |x[i] - y[i]|, and |x[i] + y[i]|, saturated to 16 bits before the sign is dropped */
+MF_INLINE uint32_t mf_term_apart(const int16_t *x, const int16_t *y)
+{
+    const int16_t both[2] = {y[0], x[0]}, difference = mf_short_slope(both + 1);
+    return mf_term_size(&difference);
+}
+
+MF_INLINE uint32_t mf_term_together(const int16_t *x, const int16_t *y)
+{
+    return mf_magnitude(mf_saturate((int32_t)x[0] + y[0], 16));
+}
+
+/* The same of second differences */
+MF_INLINE uint32_t mf_term_bends_apart(const int16_t *x, const int16_t *y)
+{
+    const int16_t a = mf_short_bend(x), b = mf_short_bend(y);
+    return mf_term_apart(&a, &b);
+}
+
+MF_INLINE uint32_t mf_term_bends_together(const int16_t *x, const int16_t *y)
+{
+    const int16_t a = mf_short_bend(x), b = mf_short_bend(y);
+    return mf_term_together(&a, &b);
+}
+
 /* (x[i] - x[i-1])^2, below 2^32 */
 MF_INLINE uint32_t mf_term_step_square(const int16_t *x)
 {

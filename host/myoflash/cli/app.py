@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+import io
 import signal
 import sys
 from importlib import import_module
@@ -80,9 +80,6 @@ def run(arguments: list[str]) -> None:
     except MemoryError:
         cure = "Use fewer files, a longer --hop or fewer features."
         _fail(MyoflashError("this computer ran out of memory.", cure), arguments)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(0)
     except OSError as error:
         cause = f"{error.filename or 'the system'}: {error.strerror or error}."
         _fail(
@@ -98,4 +95,7 @@ def _terminate(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     signal.signal(signal.SIGTERM, _terminate)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a label may lie outside the locale's characters
+            stream.reconfigure(errors="backslashreplace")
     run(sys.argv[1:])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -31,5 +32,8 @@ def deliver(
     elif output:
         say(f"Wrote {output}.")
     else:
-        sys.stdout.write(printable(to_csv()) if sys.stdout.isatty() else to_csv())
-        sys.stdout.flush()
+        try:
+            sys.stdout.write(printable(to_csv()) if sys.stdout.isatty() else to_csv())
+            sys.stdout.flush()
+        except BrokenPipeError:  # as under `| head`, which is no failure
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

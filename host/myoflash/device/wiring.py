@@ -208,6 +208,7 @@ def check_model(wiring: Wiring, model: Model) -> None:
         "rate": (model.rate, wiring.rate),
         "channels": (model.channels, wiring.channels),
         "gain": (model.signal.gain, wiring.gain),
+        "bits": (model.signal.bits, wiring.bits),
     }
     differing = {
         key: (trained, wired)

@@ -28,6 +28,7 @@ class Signal(Part):
     unit: str = ""
     frontend: str | None = None
     gain: Positive | None = None
+    bits: Annotated[int, Field(ge=1, le=32)] | None = None  # of the converter
 
     def counts(self, recording: Recording) -> NDArray[np.int32]:
         """The recording as the frames that a device would read."""

@@ -67,6 +67,7 @@ def assemble(table: Table, path: Path, name: Name, options: ReadOptions) -> Iter
         unit=units.pop() if len(units) == 1 else "",
         frontend=saved.frontend,
         gain=saved.gain,
+        bits=saved.bits,
         signal=table.signal or saved.signal,
         notes=tuple(table.notes),
         warnings=tuple(table.warnings),

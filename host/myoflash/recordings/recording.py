@@ -37,6 +37,7 @@ class Recording:
     unit: str = ""
     frontend: str | None = None  # known for what `myoflash record` saved
     gain: float | None = None
+    bits: int | None = None  # of its converter
     notes: tuple[str, ...] = ()  # how the file was read, for `inspect`
     details: Mapping[str, Any] = field(default_factory=dict)  # format-specific facts
     signal: str | None = None  # "emg" or "fmg", where the file says

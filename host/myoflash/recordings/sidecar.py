@@ -21,6 +21,7 @@ class Sidecar:
     channels: int | None = None
     frontend: str | None = None
     gain: float | None = None
+    bits: int | None = None
     signal: str | None = None
 
 
@@ -33,6 +34,7 @@ _VALID: dict[str, Callable[[Any], bool]] = {
     "channels": lambda value: type(value) is int and value > 0,
     "frontend": lambda value: isinstance(value, str),
     "gain": _positive,
+    "bits": lambda value: type(value) is int and 1 <= value <= 32,
     "signal": lambda value: value in ("emg", "fmg"),
 }
 

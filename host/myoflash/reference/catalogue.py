@@ -14,7 +14,7 @@ from myoflash.reference.features.base import DEFINITIONS, Context, Definition, F
 
 SETS = {
     "log-td": "log-mav,log-aac,log-aac2",
-    "ring": "dcorr1,dcorr2",
+    "ring": "rcorr1,ddrcorr2",
     "default": "log-td,ring",
     "accurate": "log-td,logm,dlogm",
     "hudgins": "mav,zc,ssc,wl",

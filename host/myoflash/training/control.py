@@ -26,6 +26,7 @@ class Control:
     idle_share: float | None  # and with none
     flicker_per_minute: float | None  # changes of the output within repetitions
     onset_delay_ms: float | None  # mean, from the cue to the first right output
+    median_onset_delay_ms: float | None
     missed_gestures: int  # cues that never got one
     false_activations: int
     rest_minutes: float
@@ -73,6 +74,7 @@ def control(
         _share(idle, gesturing),
         _share(changes, (resting + gesturing) * minutes),
         _share(1000 * sum(delays) / model.rate, len(delays)),
+        1000 * float(np.median(delays)) / model.rate if delays else None,
         missed,
         activations,
         resting * minutes,

@@ -96,6 +96,7 @@ def describe(recordings: Sequence[Recording], settings: Settings) -> Signal:
         unit=_agreed(recordings, "unit") or "",
         frontend=_agreed(recordings, "frontend"),
         gain=_agreed(recordings, "gain"),
+        bits=_agreed(recordings, "bits"),
     )
 
 

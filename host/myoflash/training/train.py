@@ -104,11 +104,18 @@ def _train_events(data: Dataset, pipeline: Pipeline, settings: Settings) -> Trai
 def train_dataset(data: Dataset, settings: Settings, *, score: bool = True) -> Training:
     """`settings` are resolved. Without `score` it is quicker, and the confidence is not tuned."""
     pipeline = design(data, settings)
-    make_rules(pipeline, settings)  # refuses bad ones before the long work
+    make_rules(pipeline, settings)  # these two refuse bad settings before the long work
+    Method.of(pipeline, settings)
     if pipeline.windowing.kind == "event":
         return _train_events(data, pipeline, settings)
+    return train_table(data, pipeline, tabulate(data, pipeline), settings, score=score)
+
+
+def train_table(
+    data: Dataset, pipeline: Pipeline, table: Table, settings: Settings, *, score: bool = True
+) -> Training:
+    """The same from features that exist already. Of `data`, only the labels are needed."""
     method = Method.of(pipeline, settings)
-    table = tabulate(data, pipeline)
     folds = repetition_folds(table.label, table.repetition) if score else []
     held = cross_validate(method, table.raw, table.label, folds) if folds else None
     plain = None

@@ -23,29 +23,59 @@ MAX_COVARIANCE_CHANNELS = 32
 _SWEEPS = 6
 
 
-def _series(x: Ints, slopes: bool) -> Ints:
-    return saturate(np.diff(x), 16) if slopes else x
+def _series(x: Ints, differences: int) -> Ints:
+    """Each difference saturates, so that a product of two fits 32 bits."""
+    for _ in range(differences):
+        x = saturate(np.diff(x), 16)
+    return x
 
 
-def _products(lag: int, slopes: bool) -> Sum:
-    if not (lag or slopes):
+def _products(lag: int, differences: int) -> Sum:
+    if not (lag or differences):
         return SQUARES
 
     def terms(x: Ints) -> Ints:
-        series = _series(x, slopes)
+        series = _series(x, differences)
         return series * np.roll(series, -lag, axis=1)
 
-    term = "slope_product" if slopes else "product"
-    return Sum(f"{term}s_{lag}", "wide", int(slopes), term, terms, True, lag, paired=True)
+    term = ("product", "slope_product", "bend_product")[differences]
+    return Sum(f"{term}s_{lag}", "wide", differences, term, terms, True, lag, paired=True)
 
 
-def _correlation(name: str, lag: int, slopes: bool, at: Context) -> Feature:
+def _check_lag(name: str, lag: int, at: Context) -> None:
     if lag >= at.channels:
         raise MyoflashError(
             f"{name} needs at least {lag + 1} channels, and there are {at.channels}.",
             "Leave it out of --features.",
         )
-    own, cross = _products(0, slopes), _products(lag, slopes)
+
+
+def _robust_correlation(name: str, lag: int, differences: int, at: Context) -> Feature:
+    """ln(sum |x + y| / sum |x - y|). For like Gaussians that is artanh of their correlation."""
+    _check_lag(name, lag, at)
+
+    def sizes(word: str, sign: int) -> Sum:
+        def terms(x: Ints) -> Ints:
+            series = _series(x, differences)
+            return np.abs(saturate(series + sign * np.roll(series, -lag, axis=1), 16))
+
+        term = f"bends_{word}" if differences else word
+        return Sum(f"{term}_{lag}", "narrow", differences, term, terms, lag=lag)
+
+    together, apart = sizes("together", 1), sizes("apart", -1)
+    return Feature(
+        name,
+        f"mf_log2(s->{together.name}) - mf_log2(s->{apart.name})",
+        lambda w: log2(w[together]) - log2(w[apart]),
+        math.log(2) / OCTAVE,
+        "mf_log.h",
+        (together, apart),
+    )
+
+
+def _correlation(name: str, lag: int, differences: int, at: Context) -> Feature:
+    _check_lag(name, lag, at)
+    own, cross = _products(0, differences), _products(lag, differences)
 
     def compute(w: Windows) -> Ints:
         energy = log2(w[own])
@@ -116,8 +146,11 @@ def _log_covariance(name: str, slopes: bool, at: Context) -> list[Feature]:
     return [ring(lag) for lag in range(size // 2 + 1)]
 
 
-for _prefix, _slopes in (("", False), ("d", True)):
-    feature(f"{_prefix}logm")(functools.partial(_log_covariance, f"{_prefix}logm", _slopes))
-    for _lag in range(1, MAX_LAG + 1):
-        _name = f"{_prefix}corr{_lag}"
-        feature(_name)(functools.partial(_correlation, _name, _lag, _slopes))
+feature("logm")(functools.partial(_log_covariance, "logm", False))
+feature("dlogm")(functools.partial(_log_covariance, "dlogm", True))
+for _differences, _lag in itertools.product(range(3), range(1, MAX_LAG + 1)):
+    _name = f"{'d' * _differences}corr{_lag}"
+    feature(_name)(functools.partial(_correlation, _name, _lag, _differences))
+for _differences, _lag in itertools.product((0, 2), range(1, MAX_LAG + 1)):
+    _name = f"{'d' * _differences}rcorr{_lag}"
+    feature(_name)(functools.partial(_robust_correlation, _name, _lag, _differences))

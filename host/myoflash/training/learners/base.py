@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import functools
+import sys
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -24,6 +27,15 @@ class Fitted:
     classifier: Classifier
     estimator: Any  # which takes features in standard deviations: int16 / FEATURE_SD
     counts_per_nat: float | None = None  # of scores that are logits
+
+
+@functools.lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """Finding the libraries takes longer than a small fit, so it is repeated only after imports."""
+    from threadpoolctl import ThreadpoolController
+
+    import_module("scipy.linalg")  # brings a BLAS of its own
+    return ThreadpoolController()
 
 
 @dataclass(frozen=True)
@@ -48,14 +60,16 @@ class Learner:
         self, features: NDArray[np.int16], labels: Labels, given: Mapping[str, Any]
     ) -> Fitted:
         """Fit on the very values that the chip will see. `labels` hold every class from 0."""
-        from threadpoolctl import threadpool_limits
-
         parameters = self.parameters(given)
         most = parameters.pop("max_windows", None)
         try:
             rows = thin(labels, most)
             # One thread gives the same bits on every run, and is faster at these sizes.
-            with threadpool_limits(1), warnings.catch_warnings(), np.errstate(all="ignore"):
+            with (
+                _thread_pools(len(sys.modules)).limit(limits=1),
+                warnings.catch_warnings(),
+                np.errstate(all="ignore"),
+            ):
                 warnings.simplefilter("ignore")
                 fitted = self.fit(features[rows] / FEATURE_SD, labels[rows], **parameters)
             fitted.classifier.check(features.shape[1], int(labels.max()) + 1)
