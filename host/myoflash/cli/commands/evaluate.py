@@ -2,40 +2,20 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
 
 from myoflash.cli.choices import DataFiles, ModelFile
 from myoflash.cli.output import Json, percent, print_json, print_table, say
 from myoflash.cli.reading import Reading
 from myoflash.cli.summaries import print_classes, unit_of
+from myoflash.files import refuse_to_replace
+from myoflash.report import wording
 
 if TYPE_CHECKING:
-    from myoflash.training.control import Control
-    from myoflash.training.evaluate import Evaluation, EventScores
-
-
-def _number(value: float | None, places: int = 1) -> str:
-    return "-" if value is None else f"{value:.{places}f}"
-
-
-def _control_column(found: Control) -> dict[str, str]:
-    return {
-        "false activations a minute of rest": _number(found.false_activations_per_minute, 2),
-        "time with a wrong gesture": percent(found.wrong_gesture_share),
-        "time with none, in a gesture": percent(found.idle_share),
-        "flicker, changes a minute": _number(found.flicker_per_minute),
-        "onset delay from the cue, ms": _number(found.onset_delay_ms, 0),
-        "gestures missed": str(found.missed_gestures),
-    }
-
-
-def _print_events(found: EventScores) -> None:
-    say(
-        f"The first event is right in {percent(found.gesture_accuracy)} of {found.gesture_trials} "
-        f"gesture trials; {found.missed} had none, and {found.extra_events} events were extra. "
-        f"It comes {_number(found.delay_ms, 0)} ms after the gesture ends (median)."
-    )
-    say(f"False events: {found.false_events} in {found.rest_trials} rest trials.")
+    from myoflash.training.evaluate import Evaluation
 
 
 def _print(result: Evaluation) -> None:
@@ -45,10 +25,9 @@ def _print(result: Evaluation) -> None:
         rows = [(name, s.count, percent(s.accuracy)) for name, s in result.subjects.items()]
         print_table("", ["person or session", unit, "accuracy"], rows)
     if result.control and result.raw_control:
-        raw, final = _control_column(result.raw_control), _control_column(result.control)
-        print_table("", ["", "raw", "with the model's rules"], [(k, raw[k], final[k]) for k in raw])
+        print_table("", *wording.control_table(result.raw_control, result.control))
     if result.events:
-        _print_events(result.events)
+        print_table("", *wording.event_table(result.events))
     say(
         f"Accuracy {percent(result.accuracy)} over {result.count} {unit}, "
         f"{percent(result.balanced_accuracy)} balanced."
@@ -65,7 +44,15 @@ def _to_json(result: Evaluation) -> dict[str, Any]:
     }
 
 
-def command(model: ModelFile, data: DataFiles, reading: Reading, json: Json = False) -> None:
+def command(
+    model: ModelFile,
+    data: DataFiles,
+    reading: Reading,
+    report: Annotated[
+        Path | None, typer.Option("--report", metavar="FILE.html", help="Write an HTML report.")
+    ] = None,
+    json: Json = False,
+) -> None:
     """Score a model on labelled recordings, by running its own C.
 
     Accuracy is per window, before rejection and voting, or per trial. Recordings with a cue
@@ -74,12 +61,20 @@ def command(model: ModelFile, data: DataFiles, reading: Reading, json: Json = Fa
     ```
     myoflash evaluate model.json other-day
     myoflash evaluate model.json other-day --json
+    myoflash evaluate model.json other-day --report report.html
     ```
     """
+    from myoflash.report.pages import check_name, evaluation_report
     from myoflash.training.evaluate import evaluate
 
+    check_name(report)
+    refuse_to_replace(report, [model, *data])
     result = evaluate(model, data, options=reading.options())
+    if report:
+        evaluation_report(result, report)
     if json:
         print_json(_to_json(result))
-    else:
-        _print(result)
+        return
+    _print(result)
+    if report:
+        say(f"Wrote {report}.")

@@ -1,0 +1,126 @@
+"""The HTML reports of `evaluate` and `compare`: one file, with no script and nothing to fetch."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import jinja2
+import numpy as np
+
+from myoflash import __version__
+from myoflash.errors import MyoflashError
+from myoflash.files import PathLike, write_file
+from myoflash.model import Model
+from myoflash.model.base import ONE
+from myoflash.model.pipeline import Sliding
+from myoflash.report import wording
+from myoflash.report.cost_chart import cost_charts, families
+from myoflash.report.feature_maps import REACH, feature_maps
+from myoflash.report.timeline import Stream, stream_of, timeline
+from myoflash.training.comparison.result import class_means
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from myoflash.recordings import Recording
+    from myoflash.training.comparison import Comparison
+    from myoflash.training.evaluate import Evaluation
+
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def check_name(path: PathLike | None) -> None:
+    """Refuse, before any long work, a name that a browser would not open as a page."""
+    if path is not None and Path(path).suffix.lower() not in (".html", ".htm"):
+        raise MyoflashError(f"cannot write a report as {path}.", "End the name in .html.")
+
+
+def _write(template: str, path: PathLike, **values: Any) -> None:
+    check_name(path)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["percent"] = wording.percent
+    environment.filters["count"] = "{:,}".format
+    page = environment.get_template(template).render(version=__version__, reach=REACH, **values)
+    write_file(path, _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], page))
+
+
+def _facts(model: Model, recordings: Sequence[Recording]) -> dict[str, str]:
+    cut, groups, rules = model.pipeline.windowing, model.pipeline.groups, model.rules
+    time = f"{cut.length} samples ({1000 * cut.length / model.rate:.4g} ms)"
+
+    names = ", ".join(spec.name for group in groups for spec in group.features) or "dtw"
+    used = sorted(channel + 1 for group in groups for channel in group.channels)
+    subset = f"; uses {', '.join(map(str, used))}" if len(used) < model.channels else ""
+    applied = [
+        *[f"reject below {rules.reject / ONE:.2f}"] * bool(rules.reject),
+        *[f"vote of {rules.vote}"] * (rules.vote > 1),
+        *[f"hold for {rules.hold}"] * (rules.hold > 1),
+        *[f"start at strength {rules.start / ONE:.2f}"] * bool(rules.start),
+    ]
+    more = f" and {len(recordings) - 1:,} more" if len(recordings) > 1 else ""
+    return {
+        "Classifier": " ".join([model.learner, *(f"{k}={v}" for k, v in model.settings.items())]),
+        "Features": f"{len(model.scales)}: {names}",
+        "Window": f"{time}, every {cut.hop}"
+        if cut.kind == "sliding"
+        else f"one {cut.kind}, up to {time}",
+        "Signal": f"{model.signal.kind}, {model.channels} channels at {model.rate:g} Hz{subset}",
+        **({"Rules": ", ".join(applied)} if applied else {}),
+        "Recordings": Path(recordings[0].source).name + more,
+        "Model hash": f"{model.hash:08x}",
+    }
+
+
+def _unit(model: Model) -> str:
+    return "windows" if isinstance(model.pipeline.windowing, Sliding) else "trials"
+
+
+def evaluation_report(result: Evaluation, path: PathLike) -> None:
+    """Write what `myoflash.evaluate` found as one self-contained page."""
+    model, runs = result.model, result.runs
+    features = np.concatenate([run.features for run in runs])
+    truth = np.concatenate([run.truth for run in runs])
+    decided = features.any(1)  # a trial without an event has no features
+    raw, final = result.raw_control, result.control
+    _write(
+        "evaluation.html",
+        path,
+        result=result,
+        unit=_unit(model),
+        facts=_facts(model, [run.recording for run in runs]),
+        control=raw and final and wording.control_table(raw, final),
+        events=result.events and wording.event_table(result.events),
+        panels=timeline(model, [stream_of(model, run) for run in runs]),
+        maps=feature_maps(model, class_means(features[decided], truth[decided], model)),
+    )
+
+
+def comparison_report(result: Comparison, path: PathLike) -> None:
+    """Write what `myoflash.compare` found as one self-contained page."""
+    model, cost = result.model, result.winner.cost
+    streams = [Stream(fold.name, fold.truth, fold.truth, fold.predicted) for fold in result.folds]
+    measured = {f"On {result.board}": wording.cost_text(cost)} if cost else {}
+    _write(
+        "comparison.html",
+        path,
+        result=result,
+        unit=_unit(model),
+        facts=measured | _facts(model, result.recordings),
+        charts=cost_charts(result),
+        families=families(result),
+        folds=wording.fold_table(result, _unit(model)),
+        candidates=(
+            wording.candidate_header(result),
+            [wording.candidate_cells(result, entry) for entry in result.entries],
+        ),
+        panels=timeline(model, streams),
+        maps=feature_maps(model, result.class_means),
+    )

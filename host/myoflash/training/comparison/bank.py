@@ -1,0 +1,66 @@
+"""The features of many views, from one pass of the kernel for each window."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.model.pipeline import FeatureSpec, Pipeline
+from myoflash.reference.layout import layout
+from myoflash.training.comparison.space import View
+from myoflash.training.dataset import Dataset
+from myoflash.training.design import design
+from myoflash.training.settings import Length, Settings, resolve
+from myoflash.training.table import Table, tabulate
+
+
+def _merged(pipelines: Sequence[Pipeline]) -> Pipeline:
+    """One pipeline with the features of all. They differ in nothing else."""
+    groups = []
+    for alike in zip(*(pipeline.groups for pipeline in pipelines), strict=True):
+        specs = [spec for group in alike for spec in group.features]
+        distinct = tuple(spec for i, spec in enumerate(specs) if spec not in specs[:i])
+        groups.append(alike[0].replace(features=distinct))
+    return pipelines[0].replace(groups=tuple(groups))
+
+
+def _owners(pipeline: Pipeline) -> list[tuple[str, FeatureSpec, int]]:
+    """For each column: its group, its feature, and its place among that feature's columns."""
+    owners: list[tuple[str, FeatureSpec, int]] = []
+    for group in pipeline.groups:
+        for spec in group.features:
+            alone = pipeline.replace(groups=(group.replace(features=(spec,)),))
+            owners += [(group.kind, spec, place) for place in range(len(layout(alone).names))]
+    return owners
+
+
+class Bank:
+    """Each view gets the very pipeline and features that `train` would give it."""
+
+    def __init__(self, data: Dataset, settings: Settings, views: Sequence[View]) -> None:
+        self.settings, self._data = settings, data
+        self.pipelines = {
+            view: design(
+                data, resolve(settings | {"window": view.window, "features": view.features})
+            )
+            for view in views
+        }
+        self._tables: dict[Length, Table] = {}
+        self._columns: dict[View, list[int]] = {}
+
+    def windows(self, view: View) -> Table:
+        """The rows of this view, with the columns of every view that has its window."""
+        if view.window not in self._tables:
+            alike = {v: p for v, p in self.pipelines.items() if v.window == view.window}
+            merged = _merged(list(alike.values()))
+            self._tables[view.window] = tabulate(self._data, merged)
+            owners = _owners(merged)
+            self._columns |= {v: list(map(owners.index, _owners(p))) for v, p in alike.items()}
+        return self._tables[view.window]
+
+    def table(self, view: View, rows: NDArray[np.int64] | None = None) -> Table:
+        table = self.windows(view) if rows is None else self.windows(view).select(rows)
+        return dataclasses.replace(table, raw=table.raw.take(self._columns[view], axis=1))

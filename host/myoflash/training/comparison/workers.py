@@ -1,0 +1,101 @@
+"""Where jobs run: in this computer's processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+from myoflash import progress
+from myoflash.errors import MyoflashError
+
+T = TypeVar("T")
+LOCAL = "local"
+CONNECT_SECONDS = 10
+
+
+def _dask_client(stack: ExitStack, address: str, jobs: int) -> Any:
+    try:
+        from distributed import Client, LocalCluster
+    except ImportError as error:
+        raise MyoflashError(
+            "--dask needs the package dask, which is not installed.",
+            "Run `pip install 'dask[distributed]'`, or install myoflash with its extra [dask].",
+        ) from error
+    if address == LOCAL:
+        cluster = LocalCluster(
+            n_workers=jobs,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},  # its status pages, if any
+            silence_logs=logging.CRITICAL,
+        )
+        return stack.enter_context(Client(stack.enter_context(cluster)))
+    try:
+        return stack.enter_context(Client(address, timeout=CONNECT_SECONDS))
+    except (OSError, ValueError) as error:
+        raise MyoflashError(
+            f"no Dask scheduler answers at {address!r}: {str(error).rstrip('.')}.",
+            f"Give its address, as in tcp://HOST:8786, or --dask {LOCAL}.",
+        ) from error
+
+
+def _check_cluster(client: Any) -> None:
+    """Workers import the jobs by name, so another version could give another result."""
+    import myoflash
+
+    def version() -> str | None:
+        try:
+            return str(__import__("myoflash").__version__)
+        except ImportError:
+            return None
+
+    try:
+        client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+    except TimeoutError as error:
+        raise MyoflashError(
+            "the Dask cluster has no workers.", "Start some with `dask worker ADDRESS`."
+        ) from error
+    for worker, found in client.run(version).items():
+        if found != myoflash.__version__:
+            raise MyoflashError(
+                f"the Dask worker {worker} has {f'myoflash {found}' if found else 'no myoflash'}.",
+                f"Install myoflash {myoflash.__version__} on every worker.",
+            )
+
+
+def count_jobs(jobs: int | None) -> int:
+    import joblib
+
+    if jobs is not None and jobs < 1 and jobs != -1:
+        raise MyoflashError(f"--jobs {jobs} is out of range.", "Give 1 or more, or leave it out.")
+    cores = int(joblib.cpu_count())
+    return cores if jobs in (None, -1) else int(jobs or 1)
+
+
+@contextmanager
+def workers(jobs: int, dask: str | None) -> Iterator[None]:
+    """Within this context, `run` uses `jobs` processes, or the cluster at the address `dask`."""
+    import joblib
+
+    with ExitStack() as stack:
+        if dask is None:
+            stack.enter_context(joblib.parallel_config("loky", n_jobs=jobs, max_nbytes=None))
+        else:
+            client = _dask_client(stack, dask, jobs)
+            _check_cluster(client)
+            stack.enter_context(joblib.parallel_config("dask", n_jobs=-1, client=client))
+        yield
+
+
+def run(
+    job: Callable[..., T], arguments: Iterable[tuple[Any, ...]], description: str, total: int
+) -> list[T]:
+    """The results, in the order of `arguments`, which are drawn only as workers fall free."""
+    import joblib
+
+    calls = (joblib.delayed(job)(*values) for values in arguments)
+    results = joblib.Parallel(return_as="generator", batch_size=1)(calls)
+    return list(progress.track(results, description, total))
