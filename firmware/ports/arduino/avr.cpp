@@ -54,11 +54,15 @@ void port_watchdog(uint8_t seconds) { half_seconds_left = seconds * 2 + 1; }
 extern uint8_t __heap_start;
 static const uint8_t PAINT = 0xA5;
 
+/* The longest stretch of paint: a hook may have put a heap below it. */
 uint32_t port_stack_free() {
-    const volatile uint8_t *byte = &__heap_start;
-    while (*byte == PAINT)
-        byte++;
-    return byte - &__heap_start;
+    uint16_t run = 0, longest = 0;
+    for (const volatile uint8_t *byte = &__heap_start; byte < (uint8_t *)SP; byte++) {
+        run = *byte == PAINT ? run + 1 : 0;
+        if (run > longest)
+            longest = run;
+    }
+    return longest;
 }
 
 void core_begin() {

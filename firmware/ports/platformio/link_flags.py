@@ -3,4 +3,4 @@
 from SCons.Script import DefaultEnvironment
 
 env = DefaultEnvironment()
-env.Append(LINKFLAGS=env.GetProjectOption("custom_link_flags", "").split())
+env.AppendUnique(LINKFLAGS=env.GetProjectOption("custom_link_flags", "").split())

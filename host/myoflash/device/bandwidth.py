@@ -9,7 +9,7 @@ from myoflash.errors import MyoflashError
 
 USABLE_SHARE = 0.9  # of the link; the rest is for replies, and for clocks that differ
 BITS_PER_BYTE = 10  # with the start and stop bits
-_USUAL_BAUDS = (115_200, 230_400, 250_000, 460_800, 500_000, 921_600, 1_000_000, 2_000_000)
+_USUAL_BAUDS = (115_200, 250_000, 500_000, 1_000_000, 2_000_000)  # that a 16 MHz chip can make
 
 
 def check_frames_fit(rate: float, channels: int, sample_bytes: int, batch: int, baud: int) -> None:

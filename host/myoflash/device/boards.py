@@ -85,6 +85,7 @@ class Board(_Table):
     ram_bytes: int = Field(gt=0)
     stack_bytes: int = Field(ge=0)  # RAM that variables must leave free
     baud: int = Field(ge=1200, le=12_000_000)
+    most_baud: int = 12_000_000  # that --baud may ask for
     resets_on_open: bool = False  # opening the port starts a bootloader
     calibration: bool = False  # it has storage, and may have the RAM, to recalibrate
     button: str | None = None

@@ -20,6 +20,7 @@ from myoflash.device.protocol import Request, Result, Stage
 from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.model import Model
 from myoflash.reference import calibration as reference
+from myoflash.reference import run_many
 from myoflash.reference.calibration import Calibration, Declined
 
 Stretch = tuple[int, NDArray[np.int32]]  # a label's index, and frames of that gesture
@@ -95,9 +96,10 @@ def calibrate_from_recordings(
     _require_calibration(link, model)
     link.begin()
     link.request(Request.CALIBRATION_BEGIN)
-    for label, counts in progress.track(stretches, "Sending the gestures"):
+    traces = run_many(model, [counts for _, counts in stretches])
+    for (label, counts), trace in zip(progress.track(stretches, "Sending"), traces, strict=True):
         _hold(link, label, len(counts))
-        for _ in link.push(counts, _decision_frames(link, model, len(counts))):
+        for _ in link.push(counts, trace.sample.tolist()):
             pass
     found = _finish(link, model)
     try:
@@ -110,10 +112,6 @@ def calibrate_from_recordings(
             "Undo it with `myoflash calibrate --reset`, and test the board with `myoflash hil`.",
         )
     return found
-
-
-def _decision_frames(link: Link, model: Model, frames: int) -> range:
-    return range(model.pipeline.windowing.window - 1, frames, link.info.hop)
 
 
 def _require_signal(link: Link) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import secrets
 import time
 from collections import deque
+from collections.abc import Callable
 
 from myoflash.device import protocol
 from myoflash.device.protocol import Notice, Packet, Request
@@ -13,6 +14,7 @@ from myoflash.errors import MyoflashError
 
 FIRST_RETRY_SECONDS = 0.1
 LAST_RETRY_SECONDS = 1.0
+_LONGEST_NOTICE = 512  # bytes
 _MOST_NOTICES = 100_000
 
 
@@ -23,9 +25,10 @@ class LinkLost(MyoflashError):
 class Channel:
     """Sends one request at a time, until its reply arrives, and keeps what comes unasked."""
 
-    def __init__(self, port: Port, name: str) -> None:
+    def __init__(self, port: Port, name: str, may_answer: Callable[[], bool]) -> None:
         self.port = port
         self.name = name
+        self.may_answer = may_answer  # False ends a long wait early
         self.notices: deque[Packet] = deque(maxlen=_MOST_NOTICES)
         self.boots = 0  # announcements heard
         self.bytes_heard = 0
@@ -63,10 +66,15 @@ class Channel:
                 raise self._lost(error) from error
             retry = time.monotonic() + wait
             while time.monotonic() < retry:
+                before = self.decoder.unfinished
                 for reply in self.listen():
                     if (reply.type, reply.sequence) == (kind | protocol.REPLY, self.sequence):
                         return reply
-            if time.monotonic() >= give_up:
+                if self.decoder.unfinished > max(before, _LONGEST_NOTICE):
+                    retry = min(time.monotonic() + wait, give_up)  # a long reply is on its way
+            if time.monotonic() >= give_up or (
+                wait == LAST_RETRY_SECONDS and not self.may_answer()
+            ):
                 return None
             self.repeats += 1
             wait = min(2 * wait, LAST_RETRY_SECONDS)

@@ -98,7 +98,8 @@ def plan(
         from myoflash.model import as_model
 
         loaded = as_model(model)
-    _check_choices(loaded, frontend, sources, hook, baud)
+    _check_choices(loaded, frontend, sources, hook)
+    _check_baud(board, board.baud if baud is None else baud)
     wiring = (
         frontend
         if frontend is None or isinstance(frontend, Wiring)
@@ -124,7 +125,7 @@ def plan(
 
 
 def _check_choices(
-    model: Model | None, frontend: object, sources: object, hook: PathLike | None, baud: int | None
+    model: Model | None, frontend: object, sources: object, hook: PathLike | None
 ) -> None:
     if model is None and frontend is None:
         raise MyoflashError(
@@ -140,8 +141,21 @@ def _check_choices(
         )
     if hook and Path(hook).suffix not in (".c", ".cpp"):
         raise MyoflashError(f"the hook {hook} is no .c or .cpp file.", "See docs/firmware.md.")
-    if baud is not None and not 1200 <= baud <= 12_000_000:
-        raise MyoflashError(f"--baud {baud} is no speed of a serial port.", "Try 115200.")
+
+
+def _check_baud(board: Board, baud: int) -> None:
+    cure = "Try 115200, 250000, 500000 or 1000000."
+    if not 1200 <= baud <= 12_000_000:
+        raise MyoflashError(f"--baud {baud} is no speed of a serial port.", cure)
+    if board.system and board.cpu.compiler == "avr-gcc":
+        fastest = board.system.clock_hz / 8  # its UART divides this by a whole number
+        nearest = fastest / max(1, round(fastest / baud))
+    else:
+        nearest = min(baud, board.most_baud)
+    if abs(nearest / baud - 1) > 0.025:
+        raise MyoflashError(
+            f"{board.name} cannot make {baud:,} baud: its nearest is {nearest:,.0f}.", cure
+        )
 
 
 def _model_sources(

@@ -14,7 +14,7 @@ from __future__ import annotations
 import contextlib
 import struct
 import time
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from typing import Self
 
 import numpy as np
@@ -68,13 +68,15 @@ class Link:
         bauds: Sequence[int] = (),
         boot_seconds: float = 0,
         patience: float = PATIENCE_SECONDS,
+        may_answer: Callable[[], bool] = lambda: True,
     ) -> None:
         """Greet the board, trying each of `bauds`.
 
         First it stays silent for `boot_seconds`, or until the firmware announces itself, because
-        bytes can keep a bootloader from starting it. `patience` is how long an answer may take.
+        bytes can keep a bootloader from starting it. `patience` is how long an answer may take,
+        unless `may_answer` knows that none will come.
         """
-        self.channel = Channel(port, name)
+        self.channel = Channel(port, name, may_answer)
         self.name = name
         self.patience = patience
         self._mode = Mode.QUIET
@@ -103,7 +105,7 @@ class Link:
 
     def _greet(self, bauds: Sequence[int]) -> Info:
         give_up = time.monotonic() + self.patience
-        while time.monotonic() < give_up:
+        while time.monotonic() < give_up and self.channel.may_answer():
             for baud in bauds:
                 try:
                     if self.channel.port.baudrate != baud:
@@ -141,7 +143,7 @@ class Link:
         reply = self.channel.ask(kind, argument, payload, seconds)
         if reply is None:
             raise LinkLost(
-                f"the board on {self.name} has not answered for {seconds:g} s.",
+                f"the board on {self.name} has stopped answering.",
                 "Check the cable and the power.",
             )
         if reply.argument != Result.OK:

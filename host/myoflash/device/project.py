@@ -152,12 +152,12 @@ def _stock_options(board: Board, flags: Sequence[str]) -> Options:
     }
     if board.stock.framework:
         options["framework"] = board.stock.framework
-    if board.cpu.optimize != "-Os":
-        options["build_unflags"] = "-Os"
+    # Link-time inlining would merge stack frames, and an AVR's stack was measured without it.
+    options["build_unflags"] = "-flto" if board.cpu.optimize == "-Os" else "-Os"
     if board.is_bare_metal:
         options["build_flags"] = [*board.cpu.flags, *flags]
         options["board_build.ldscript"] = "firmware.ld"
-        options["extra_scripts"] = "pre:link_flags.py"
+        options["extra_scripts"] = "post:link_flags.py"
         options["custom_link_flags"] = _link_flags(board)
     return {**options, **board.stock.options}
 
@@ -169,7 +169,7 @@ def _system_options(board: Board, flags: Sequence[str]) -> Options:
         "platform": "symlink://system/platform",
         "platform_packages": "platformio/tool-scons@symlink://system/scons",
         "build_flags": [*board.cpu.flags, f"-DF_CPU={board.system.clock_hz}UL", *flags],
-        "extra_scripts": "pre:link_flags.py",
+        "extra_scripts": "post:link_flags.py",
         "custom_link_flags": [*_link_flags(board), *script],
         "custom_compiler": str(board.cpu.compiler),
         "custom_upload": board.system.upload,
@@ -180,6 +180,7 @@ def _system_options(board: Board, flags: Sequence[str]) -> Options:
             raise MyoflashError(
                 f"PlatformIO cannot take the path {core!r}.", "Move the Arduino core elsewhere."
             )
+        options["lib_compat_mode"] = "off"  # no `framework` is named, but Arduino libraries fit
         options["custom_arduino_core"] = core
         options["custom_arduino_variant"] = board.system.arduino_variant
     return options

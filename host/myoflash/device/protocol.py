@@ -133,6 +133,11 @@ class Decoder:
         self.damaged = 0  # stretches between zeros that were no packet
         self._rest = b""
 
+    @property
+    def unfinished(self) -> int:
+        """Bytes of the packet that is still coming."""
+        return len(self._rest)
+
     def feed(self, data: bytes) -> list[Packet]:
         *whole, rest = (self._rest + data).split(b"\0")
         self._rest = rest[-LONGEST_PACKET:]
@@ -161,4 +166,4 @@ def unpack_samples(data: bytes, width: int, channels: int) -> NDArray[np.int32]:
     """(frames, channels) from little-endian signed samples of `width` bytes."""
     wide = np.zeros((len(data) // width, 4), np.uint8)
     wide[:, 4 - width :] = np.frombuffer(data, np.uint8).reshape(-1, width)
-    return (wide.view("<i4") >> 8 * (4 - width)).astype(np.int32).reshape(-1, channels)
+    return np.asarray(wide.view("<i4") >> 8 * (4 - width), np.int32).reshape(-1, channels)

@@ -83,7 +83,10 @@ def emulated(
         port = open_port(emulator.port, 115_200)  # a pty has no speed
         try:
             with Link(
-                port, f"the emulated {board.name}", patience=EMULATOR_PATIENCE_SECONDS
+                port,
+                emulator.port,
+                patience=EMULATOR_PATIENCE_SECONDS,
+                may_answer=lambda: emulator.running,
             ) as link:
                 yield Session(link, emulator)
         except LinkLost as error:

@@ -8,12 +8,12 @@ import time
 
 import numpy as np
 
+from myoflash import train
 from myoflash.device import building, session
 from myoflash.device.boards import load_board
 from myoflash.device.firmware import plan
 from myoflash.recordings import demo_recordings
 from myoflash.reference import run
-from myoflash.training.train import train
 from support import need_tools
 
 EMULATED = ["native", "stm32f405", "microbit", "mega2560", "nano"]

@@ -22,13 +22,15 @@ COMPILED = [
     for frontend, level in board.evidence.frontends.items()
     if level == "compiled"
 ]
+# These two compilers come with no C library. For string.h they borrow the ARM compiler's.
+NEWLIB = ["-ffreestanding", "-D__IEEE_LITTLE_ENDIAN", "-isystem", "/usr/include/newlib"]
 KERNELS = {
     board.name: [board.cpu.compiler, *board.cpu.flags]
     for board in boards()
     if board.evidence.kernel == "compiled"
 } | {
-    "Xtensa LX106": ["xtensa-lx106-elf-gcc", "-ffreestanding"],
-    "RV32IMC": ["riscv64-unknown-elf-gcc", "-march=rv32imc", "-mabi=ilp32", "-ffreestanding"],
+    "Xtensa LX106": ["xtensa-lx106-elf-gcc", *NEWLIB],
+    "RV32IMC": ["riscv64-unknown-elf-gcc", "-march=rv32imc", "-mabi=ilp32", *NEWLIB],
 }
 
 
@@ -41,7 +43,7 @@ def test_front_ends_that_are_said_to_compile_do(board, frontend, tmp_path):
 
 @pytest.mark.parametrize("cpu", KERNELS)
 def test_the_kernel_compiles_for_the_other_cpus(cpu, tmp_path):
-    need_tools(KERNELS[cpu][0])
+    need_tools(KERNELS[cpu][0], "arm-none-eabi-gcc")
     write_files(tmp_path, checked_sources(rig.model()))
     sources = sorted(tmp_path.glob("*.c"))
     flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-DMF_CALIBRATION=1", "-c"]

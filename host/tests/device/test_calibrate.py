@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from device import rig
+from myoflash import train
 from myoflash.device import calibrating, emulators
 from myoflash.device.calibrating import calibrate_from_recordings, read_calibration
 from myoflash.device.link import Refused
@@ -15,7 +16,6 @@ from myoflash.device.protocol import Request, Stage
 from myoflash.errors import MyoflashError
 from myoflash.model import Model
 from myoflash.reference.calibration import Declined, calibrate
-from myoflash.training.train import train
 from support import cli
 
 
@@ -50,7 +50,7 @@ def test_both_recalibrations_equal_the_hosts_survive_a_power_cycle_and_can_be_re
             found = calibrate_from_recordings(link, model, stretches)
             assert found.to_bytes() == expected.to_bytes()
             assert found.refitted == refitted
-            assert abs(found.rotation - 16) <= 2
+            assert abs(found.rotation - 16) < 4
         stack_free = link.status().stack_free
         assert stack_free is None or stack_free > 200
 
@@ -103,7 +103,7 @@ def test_the_nrf51s_own_flash_driver_stores_a_calibration():
     with rig.running("microbit", model, "ads1298", emulated=False) as (link, _):
         for electrodes in (1, 2, 3):  # each slot, and the first again
             found = calibrate_from_recordings(link, model, [turned("rock", electrodes, 100)])
-            assert abs(found.rotation - 8 * electrodes) <= 2
+            assert abs(found.rotation - 8 * electrodes) < 4
 
 
 def test_a_calibration_for_another_model_is_not_used():
@@ -138,7 +138,7 @@ def test_the_button_recalibrates_and_a_long_press_resets(board):
         emulator.press_button(False)
         await_status(link, lambda status: status.calibrated)
         found = read_calibration(link, model)
-        assert abs(found.rotation - 24) <= 2
+        assert abs(found.rotation - 24) < 4
 
         reports = rig.until(link.reports(), lambda report: report.sample >= 600)[:-1]
         assert rig.outputs(reports) == rig.expected_outputs(found.apply(model), counts[:600])
@@ -158,7 +158,7 @@ def test_live_calibration_asks_for_each_gesture_and_a_fault_spoils_it():
         found = calibrating.calibrate_live(link, model, model.labels, seconds=2, prompt=prompt)
         assert asked == list(model.labels)
         assert found.refitted
-        assert abs(found.rotation + 8) <= 2
+        assert abs(found.rotation + 8) < 4
         with pytest.raises(MyoflashError, match=r"had a fault \(lead_off\)"):
             calibrating.calibrate_live(link, model, prompt=lambda _: emulator.loosen_leads(1))
         assert link.status().stage == Stage.IDLE

@@ -25,9 +25,10 @@ SLOW_HOOK = """
 void on_gesture_setup(void) {}
 
 void on_gesture(const mf_decision *decision, uint8_t faults) {
-    if (decision->label == MF_LABEL_ROCK)
-        for (int i = 0; i < 5; i++)
-            mf_bus_delay_ms(200);
+    static int decisions;
+    decisions = decision->label == MF_NO_GESTURE ? 0 : decisions + 1;
+    for (int i = 0; decisions == 20 && i < 5; i++)
+        mf_bus_delay_ms(200);
     for (volatile uint8_t hang = faults & 2; hang;) {
     }
 }

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from device import rig
+from myoflash import train
 from myoflash.device import building, emulators, serial_ports, session
 from myoflash.device.boards import load_board
 from myoflash.device.flashing import flash
@@ -21,7 +22,7 @@ from myoflash.device.link import Fault
 from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.files import write_files
 from myoflash.native import checked_sources
-from myoflash.training.train import train
+from myoflash.reference import run
 from support import cli
 
 
@@ -122,6 +123,33 @@ def test_other_models_and_backends_agree_on_chips(learner, backend, board):
     assert (result.count, result.mismatches, result.passed) == (87, 0, True)
 
 
+@pytest.mark.parametrize("settings", [{"window": "trial"}, {"recipe": "delello"}])
+def test_a_decision_at_the_end_of_a_recording_is_compared_too(settings):
+    rig.need_emulator("native")
+    rest = rig.gesture("rest")[:500]
+    holds = [
+        dataclasses.replace(
+            hold,
+            samples=np.concatenate([rest, (hold.samples[300:500] - 128) * 4 + 128]),
+            spans=(dataclasses.replace(hold.spans[0], stop=700),),
+        )
+        for hold in rig.recordings()
+        if hold.spans[0].label in ("rock", "paper")
+    ]
+    model = train(holds, max_length=400, **settings).model
+    assert run(model, holds[0].samples).sample[-1] == 699
+    result = hil(model, holds, "native")
+    assert result.count >= len(holds)
+    assert result.mismatches == 0
+
+
+def test_an_emulator_that_cannot_start_is_quoted(tmp_path):
+    rig.need_emulator("microbit")
+    (tmp_path / "odd.toml").write_text('like = "microbit"\n[emulator]\nmachine = "abacus"\n')
+    with pytest.raises(MyoflashError, match=r"(?s)has stopped.*unsupported machine"):
+        flash(None, tmp_path / "odd.toml", frontend="mcp3208", emulate=True)
+
+
 def test_wide_samples_and_the_rails_agree():
     rig.need_emulator("nano")
     rails = np.random.default_rng(0).choice([-(2**23), 0, 2**23 - 1], (150, 8))
@@ -150,6 +178,7 @@ def test_a_model_too_large_for_the_board_is_refused_with_the_sizes():
         ("MODEL --board native --hook a.c", "Add --frontend"),
         ("MODEL --board native --frontend adc --hook /no/such.c", "cannot read /no/such.c"),
         ("MODEL --board native --baud 0", "no speed of a serial port"),
+        ("MODEL --board nano --baud 460800 --emulate", "its nearest is 500,000"),
         ("MODEL --board native --toolchain stock", "native has no stock toolchain"),
     ],
 )

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from myoflash.device import bandwidth, protocol
 from myoflash.device.protocol import Decoder, Packet
 from myoflash.errors import MyoflashError
-from support import cli
+from support import ROOT, cli
 
 packets = st.builds(
     Packet, st.integers(0, 255), st.integers(0, 255), st.integers(0, 65535), st.binary(max_size=600)
@@ -16,8 +16,6 @@ packets = st.builds(
 
 
 def test_the_documented_example_is_what_goes_on_the_wire():
-    from support import ROOT
-
     wire = Packet(protocol.Request.HELLO, 0, 1).encode()
     assert wire.hex(" ").upper() in (ROOT / "docs/protocol.md").read_text()
 
@@ -73,5 +71,5 @@ def test_recording_firmware_too_fast_for_its_link_is_refused_before_the_build(tm
     outcome = cli("flash", "--board", "nano", "--frontend", tmp_path / "fast.toml", "--port", "x")
     assert outcome.status == 2
     assert "8 channels of 3 bytes at 1000 Hz need 26,375 bytes a second" in outcome.stderr
-    assert "115,200 baud carries 10,368" in outcome.stderr
-    assert "--baud 460800" in outcome.stderr
+    assert "250,000 baud carries 22,500" in outcome.stderr
+    assert "--baud 500000" in outcome.stderr
