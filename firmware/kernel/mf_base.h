@@ -181,6 +181,9 @@ MF_INLINE void mf_shift_down(int16_t *x, size_t by, size_t count)
 #elif MF_AVR
     for (; count >= MF_AVR_STRETCH; count -= MF_AVR_STRETCH)
         x = mf_avr_copy_stretch(x, x + by);
+#elif UINTPTR_MAX > 0xffffffffu
+    memmove(x, x + by, count * sizeof *x);
+    count = 0;
 #endif
     for (; count > 0; count--, x++)
         x[0] = x[by];

@@ -4,28 +4,6 @@
 #ifndef MF_BASE_AVR_H
 #define MF_BASE_AVR_H
 
-/* *pointer++, through the register named. GCC would work each address out anew. */
-MF_INLINE int16_t mf_avr_next_by_x(const int16_t **pointer)
-{
-    int16_t value;
-    __asm__("ld %A0, X+\n\tld %B0, X+" : "=&r"(value), "+x"(*pointer) : : "memory");
-    return value;
-}
-
-MF_INLINE int16_t mf_avr_next_by_z(const int16_t **pointer)
-{
-    int16_t value;
-    __asm__("ld %A0, Z+\n\tld %B0, Z+" : "=&r"(value), "+z"(*pointer) : : "memory");
-    return value;
-}
-
-MF_INLINE int16_t mf_avr_next_in_rom(const int16_t **pointer)
-{
-    int16_t value;
-    __asm__("lpm %A0, Z+\n\tlpm %B0, Z+" : "=&r"(value), "+z"(*pointer));
-    return value;
-}
-
 /* a * b. After `mulsu`, the carry is the sign of the product. */
 MF_INLINE int32_t mf_avr_multiply(int16_t a, int16_t b)
 {
@@ -40,6 +18,26 @@ MF_INLINE int32_t mf_avr_multiply(int16_t a, int16_t b)
             : "=&r"(product), "=&r"(zero)
             : "a"(a), "a"(b));
     return product;
+}
+
+/* sum + x . row, for a row in program memory and an `n` of at least 1. */
+MF_INLINE int32_t mf_avr_dot(int32_t sum, const int16_t *x, const int16_t *row, uint16_t n)
+{
+    const int16_t *end = x + n;
+    int16_t a, b;
+    uint8_t zero;
+    __asm__("clr %5\n"
+            "1:\tld %A3, X+\n\tld %B3, X+\n\tlpm %A4, Z+\n\tlpm %B4, Z+\n\t"
+            "muls %B3, %B4\n\tadd %C0, r0\n\tadc %D0, r1\n\t"
+            "mul %A3, %A4\n\tadd %A0, r0\n\tadc %B0, r1\n\tadc %C0, %5\n\tadc %D0, %5\n\t"
+            "mulsu %B3, %A4\n\tsbc %D0, %5\n\tadd %B0, r0\n\tadc %C0, r1\n\tadc %D0, %5\n\t"
+            "mulsu %B4, %A3\n\tsbc %D0, %5\n\tadd %B0, r0\n\tadc %C0, r1\n\tadc %D0, %5\n\t"
+            "cp r26, %A6\n\tcpc r27, %B6\n\tbrne 1b\n\t"
+            "clr __zero_reg__"
+            : "+&r"(sum), "+&x"(x), "+&z"(row), "=&a"(a), "=&a"(b), "=&r"(zero)
+            : "r"(end)
+            : "memory");
+    return sum;
 }
 
 /* floor(a * b / 65536) */
@@ -64,14 +62,19 @@ MF_INLINE int32_t mf_avr_scale_add(int32_t sum, int32_t value, int16_t fraction)
     return (int32_t)(start + (uint32_t)(int32_t)mf_avr_upper_product((uint16_t)value, fraction));
 }
 
-/* a - b, saturated. After an overflow, the sign of the difference is the wrong one. */
+/* After an overflow, the sign of the result is the wrong one. */
+#define MF_AVR_SATURATE \
+    "brvc 1f\n\tlsl %B0\n\tsbc %A0, %A0\n\tldi %B0, 0x80\n\teor %B0, %A0\n1:"
+
+MF_INLINE int16_t mf_avr_add(int16_t a, int16_t b)
+{
+    __asm__("add %A0, %A1\n\tadc %B0, %B1\n\t" MF_AVR_SATURATE : "+&d"(a) : "r"(b));
+    return a;
+}
+
 MF_INLINE int16_t mf_avr_subtract(int16_t a, int16_t b)
 {
-    __asm__("sub %A0, %A1\n\tsbc %B0, %B1\n\tbrvc 1f\n\t"
-            "lsl %B0\n\tsbc %A0, %A0\n\tldi %B0, 0x80\n\teor %B0, %A0\n"
-            "1:"
-            : "+&d"(a)
-            : "r"(b));
+    __asm__("sub %A0, %A1\n\tsbc %B0, %B1\n\t" MF_AVR_SATURATE : "+&d"(a) : "r"(b));
     return a;
 }
 

@@ -50,7 +50,14 @@ MF_INLINE uint32_t mf_dsp_dot(uint32_t sum, mf_pair a, mf_pair b)
     return sum;
 }
 
-/* a - b in each half, saturated. */
+/* a + b and a - b in each half, saturated. */
+MF_INLINE mf_pair mf_dsp_add(mf_pair a, mf_pair b)
+{
+    mf_pair result;
+    __asm__("qadd16 %0, %1, %2" : "=r"(result) : "r"(a), "r"(b));
+    return result;
+}
+
 MF_INLINE mf_pair mf_dsp_subtract(mf_pair a, mf_pair b)
 {
     mf_pair result;

@@ -18,21 +18,35 @@ MF_INLINE int32_t mf_slope(const int16_t *x)
     return (int32_t)x[0] - x[-1];
 }
 
+/* a + b and a - b, saturated to 16 bits. */
+MF_INLINE int16_t mf_short_sum(int16_t a, int16_t b)
+{
+#if MF_AVR
+    return mf_avr_add(a, b);
+#else
+    return (int16_t)mf_saturate((int32_t)a + b, 16);
+#endif
+}
+
+MF_INLINE int16_t mf_short_difference(int16_t a, int16_t b)
+{
+#if MF_AVR
+    return mf_avr_subtract(a, b);
+#else
+    return (int16_t)mf_saturate((int32_t)a - b, 16);
+#endif
+}
+
 /* The slope, saturated so that a product of two fits 32 bits. */
 MF_INLINE int16_t mf_short_slope(const int16_t *x)
 {
-#if MF_AVR
-    return mf_avr_subtract(x[0], x[-1]);
-#else
-    return (int16_t)mf_saturate(mf_slope(x), 16);
-#endif
+    return mf_short_difference(x[0], x[-1]);
 }
 
 /* The second difference of two such slopes, saturated again. */
 MF_INLINE int16_t mf_short_bend(const int16_t *x)
 {
-    const int16_t slopes[2] = {mf_short_slope(x - 1), mf_short_slope(x)};
-    return mf_short_slope(slopes + 1);
+    return mf_short_difference(mf_short_slope(x), mf_short_slope(x - 1));
 }
 
 /* x[i] */
@@ -82,19 +96,20 @@ MF_INLINE int32_t mf_term_slope_product(const int16_t *x, const int16_t *y)
 /* The same of second differences */
 MF_INLINE int32_t mf_term_bend_product(const int16_t *x, const int16_t *y)
 {
-    return (int32_t)mf_short_bend(x) * mf_short_bend(y);
+    return mf_multiply(mf_short_bend(x), mf_short_bend(y));
 }
 
 /* |x[i] - y[i]|, and |x[i] + y[i]|, saturated to 16 bits before the sign is dropped */
 MF_INLINE uint32_t mf_term_apart(const int16_t *x, const int16_t *y)
 {
-    const int16_t both[2] = {y[0], x[0]}, difference = mf_short_slope(both + 1);
+    const int16_t difference = mf_short_difference(x[0], y[0]);
     return mf_term_size(&difference);
 }
 
 MF_INLINE uint32_t mf_term_together(const int16_t *x, const int16_t *y)
 {
-    return mf_magnitude(mf_saturate((int32_t)x[0] + y[0], 16));
+    const int16_t sum = mf_short_sum(x[0], y[0]);
+    return mf_term_size(&sum);
 }
 
 /* The same of second differences */
@@ -135,7 +150,7 @@ MF_INLINE uint32_t mf_term_crossing(const int16_t *x, uint32_t threshold)
 MF_INLINE uint32_t mf_term_turn(const int16_t *x, uint32_t threshold)
 {
     const int32_t after = mf_slope(x), before = mf_slope(x - 1);
-#if MF_DSP || UINTPTR_MAX > 0xffffffffu
+#if MF_DSP
     const uint32_t turns = (uint32_t)((uint64_t)((int64_t)after * before) >> 63);
 #else /* the sign bit is set where one slope is negative, and so is minus the other */
     const uint32_t turns = (uint32_t)((after & -before) | (before & -after)) >> 31;

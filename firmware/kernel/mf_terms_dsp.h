@@ -41,9 +41,15 @@ MF_INLINE uint32_t mf_pair_level(uint32_t sum, const int16_t *x)
     return mf_dsp_dot(sum, mf_pair_at(x), MF_PAIR_OF_ONES);
 }
 
+/* sum + |lower| + |upper| */
+MF_INLINE uint32_t mf_pair_add_sizes(uint32_t sum, mf_pair pair)
+{
+    return mf_dsp_dot(sum, pair, mf_pair_signs(pair));
+}
+
 MF_INLINE uint32_t mf_pair_size(uint32_t sum, const int16_t *x)
 {
-    return mf_dsp_dot(sum, mf_pair_at(x), mf_pair_signs(mf_pair_at(x)));
+    return mf_pair_add_sizes(sum, mf_pair_at(x));
 }
 
 /* Saturation keeps the sign of a slope. Its size comes from the samples, and so is exact. */
@@ -74,16 +80,49 @@ MF_INLINE mf_running mf_pair_bend_product(mf_running sum, const int16_t *x, cons
     return mf_running_add_dot(sum, mf_pair_bend(x), mf_pair_bend(y));
 }
 
+MF_INLINE uint32_t mf_pair_apart(uint32_t sum, const int16_t *x, const int16_t *y)
+{
+    return mf_pair_add_sizes(sum, mf_dsp_subtract(mf_pair_at(x), mf_pair_at(y)));
+}
+
+MF_INLINE uint32_t mf_pair_together(uint32_t sum, const int16_t *x, const int16_t *y)
+{
+    return mf_pair_add_sizes(sum, mf_dsp_add(mf_pair_at(x), mf_pair_at(y)));
+}
+
+MF_INLINE uint32_t mf_pair_bends_apart(uint32_t sum, const int16_t *x, const int16_t *y)
+{
+    return mf_pair_add_sizes(sum, mf_dsp_subtract(mf_pair_bend(x), mf_pair_bend(y)));
+}
+
+MF_INLINE uint32_t mf_pair_bends_together(uint32_t sum, const int16_t *x, const int16_t *y)
+{
+    return mf_pair_add_sizes(sum, mf_dsp_add(mf_pair_bend(x), mf_pair_bend(y)));
+}
+
 /* For a threshold of zero. */
 MF_INLINE uint32_t mf_pair_crossing(uint32_t count, const int16_t *x)
 {
     return mf_pair_count_opposed(count, mf_pair_at(x), mf_pair_at(x - 1));
 }
 
-/* For a threshold of zero. Only the signs of the slopes count. */
-MF_INLINE uint32_t mf_pair_turn(uint32_t count, const int16_t *x)
+/* The slope at x[-1], in the upper half. */
+MF_INLINE mf_pair mf_pair_last_slope(const int16_t *x)
 {
-    return mf_pair_count_opposed(count, mf_pair_slope(x), mf_pair_slope(x - 1));
+    return mf_dsp_subtract(mf_pair_at(x - 2), mf_pair_at(x - 2) << 16);
+}
+
+/* For a threshold of zero. Only the signs of the slopes count. `last` starts as
+ * mf_pair_last_slope, and is carried from each pair to the next. */
+MF_INLINE uint32_t mf_pair_turn(uint32_t count, const int16_t *x, mf_pair *last)
+{
+    const mf_pair slopes = mf_pair_slope(x);
+    __asm__("smultb %1, %1, %2\n\tadd %0, %0, %1, lsr #31\n\t"
+            "smulbt %1, %2, %2\n\tadd %0, %0, %1, lsr #31"
+            : "+&r"(count), "+&r"(*last)
+            : "r"(slopes));
+    *last = slopes;
+    return count;
 }
 
 #endif

@@ -12,8 +12,7 @@
 MF_INLINE int32_t mf_dot(int32_t sum, const int16_t *x, const int16_t *row, mf_size n)
 {
 #if MF_AVR
-    for (const int16_t *end = x + n; x != end;)
-        sum += mf_multiply(mf_avr_next_by_x(&x), mf_avr_next_in_rom(&row));
+    sum = mf_avr_dot(sum, x, row, n);
 #else
     MF_UNROLL(8)
     for (mf_size i = 0; i < n; i++)

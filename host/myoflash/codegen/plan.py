@@ -13,12 +13,18 @@ from myoflash.reference.features.base import Analysis, Sum
 from myoflash.reference.layout import Block, layout
 
 _LONGEST_BLOCK = 32  # frames that wait to be filtered together
+_LONGEST_FAST_BLOCK = 40  # from 1 kHz, where time is scarcer than RAM
 _WIDTHS = ("narrow", "wide", "count")  # by alignment, so that a struct needs no padding
 
 
-def _own_pass(found: Sum) -> str | None:
-    """Wide sums get a loop each, except the plain squares, which cost one instruction a pair."""
-    return found.name if found.width == "wide" and (found.lag or found.order) else None
+def _pass_of(found: Sum) -> Hashable:
+    """Wide sums get a loop each, except the plain squares, which cost one instruction a pair.
+
+    Narrow sums share one with those that read the same neighbour in the same way.
+    """
+    if found.width == "wide" and (found.lag or found.order):
+        return found.name
+    return (found.lag, found.order) if found.lag else None
 
 
 def _grouped(sums: list[Sum], key: Callable[[Sum], Hashable]) -> list[list[Sum]]:
@@ -52,12 +58,12 @@ class GroupPlan:
     @property
     def passes(self) -> list[list[Sum]]:
         """Its sums, as the loops that add them up. A loop's sums should all stay in registers."""
-        return _grouped(self.sums, _own_pass)
+        return _grouped(self.sums, _pass_of)
 
     @property
     def passes_by_order(self) -> list[list[Sum]]:
         """The same, where the terms of one loop must also reach equally far back."""
-        return _grouped(self.sums, lambda found: (_own_pass(found), found.order))
+        return _grouped(self.sums, lambda found: (_pass_of(found), found.order))
 
     @property
     def place(self) -> str:
@@ -66,6 +72,12 @@ class GroupPlan:
         if self.group.channels != tuple(range(first, first + self.count)):
             return f"mf_rom_u8(&{self.name}_places[c])"
         return f"{first} + c" if first else "c"
+
+    @property
+    def suits_lanes(self) -> bool:
+        """Whether mf_filter_sse2.h can filter it: neighbours in the frame, four at a time."""
+        has_highpass = self.group.filter.highpass > 0
+        return has_highpass and self.count % 4 == 0 and "places" not in self.place
 
     @property
     def reads_samples(self) -> bool:
@@ -100,7 +112,7 @@ class Plan:
     @property
     def unroll(self) -> int:
         """Steps in one turn of the filter's loop. A divisor of the block leaves no remainder."""
-        divisors = [steps for steps in (4, 5, 6, 3) if self.block % steps == 0]
+        divisors = [steps for steps in (5, 4, 6, 3) if self.block % steps == 0]
         return divisors[0] if divisors else min(4, self.block)
 
     @property
@@ -121,7 +133,7 @@ class Plan:
             run = self.hop if self.slides else self.window - 2
         else:
             run = self.block if self.is_even else 2
-        return next((pairs for pairs in (3, 2) if run >= 2 and run // 2 % pairs == 0), 1)
+        return next((pairs for pairs in (4, 3, 2) if run >= 2 and run // 2 % pairs == 0), 1)
 
     @property
     def analyses(self) -> list[Analysis]:
@@ -150,9 +162,10 @@ def _group_plan(group: Group, blocks: list[Block], gives_effort: bool) -> GroupP
     return GroupPlan(group, blocks, ordered, list(dict.fromkeys(analyses)), gives_effort)
 
 
-def _block(cut: Sliding) -> int:
+def _block(cut: Sliding, rate: float) -> int:
+    longest = _LONGEST_BLOCK if rate < 1000 else _LONGEST_FAST_BLOCK
     common = math.gcd(cut.length, cut.hop)
-    even = max(size for size in range(1, _LONGEST_BLOCK + 1) if common % size == 0)
+    even = max(size for size in range(1, longest + 1) if common % size == 0)
     return even if even >= min(cut.hop, _LONGEST_BLOCK // 2) else min(cut.hop, _LONGEST_BLOCK)
 
 
@@ -169,5 +182,6 @@ def plan(pipeline: Pipeline, with_effort: bool) -> Plan:
     if any(group.reads_samples for group in groups) or cut.hop == 1 or cut.length % cut.hop == 1:
         return buffered
     slots = -(-cut.length // cut.hop)
-    snapshots = Plan(pipeline, groups, "snapshots", cut.length, cut.hop, _block(cut), slots)
+    block = _block(cut, pipeline.signal.rate)
+    snapshots = Plan(pipeline, groups, "snapshots", cut.length, cut.hop, block, slots)
     return min(snapshots, buffered, key=lambda option: option.window_bytes)
