@@ -60,7 +60,7 @@ def _robust_correlation(name: str, lag: int, differences: int, at: Context) -> F
             return np.abs(saturate(series + sign * np.roll(series, -lag, axis=1), 16))
 
         term = f"bends_{word}" if differences else word
-        return Sum(f"{term}_{lag}", "narrow", differences, term, terms, lag=lag)
+        return Sum(f"{term}_{lag}", "narrow", differences, term, terms, lag=lag, paired=True)
 
     together, apart = sizes("together", 1), sizes("apart", -1)
     return Feature(
