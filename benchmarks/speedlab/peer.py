@@ -1,0 +1,175 @@
+"""The peer: a myoflash model rebuilt from CMSIS-DSP's routines and micromlgen's classifier."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from myoflash import reference
+from myoflash.codegen.backends.base import stand_in
+from myoflash.device.cost.chips import Chip
+from myoflash.device.cost.measuring import steady_work
+from myoflash.device.cost.program import built
+from myoflash.device.cost.running import run_streams
+from myoflash.files import bundled
+from myoflash.model import Model
+from myoflash.model.classifiers import Linear
+from myoflash.model.pipeline import Filter, Sliding
+from myoflash.reference.layout import layout
+from speedlab import cmsis
+from speedlab.results import Row
+from speedlab.workloads import Workload
+
+C_FILES = Path(__file__).parent / "c"
+# Each is tried, and the one with the fewest instructions counts.
+FLAGS = (
+    "-O2 -ffast-math -flto",
+    "-O3 -ffast-math -flto",
+    "-O3 -ffast-math -flto -funroll-loops",
+)
+_HUDGINS = ["mav", "wl", "rms", "zc", "ssc"]
+_DEFAULT = ["log-mav", "log-aac", "log-aac2", "dcorr1", "dcorr2"]
+_Q15 = [f"{name}_q15" for name in ("abs", "mean", "sub", "power", "dot_prod", "copy")]
+
+
+@dataclass(frozen=True)
+class Arithmetic:
+    name: str
+    filter_bits: int  # 0 for float32
+    routines: list[str]
+
+
+FLOAT = Arithmetic(
+    "float32",
+    0,
+    [f"{name}_f32" for name in ("abs", "mean", "sub", "rms", "dot_prod", "copy")]
+    + ["biquad_cascade_df2T_f32", "biquad_cascade_df2T_init_f32"],
+)
+FIXED = (
+    Arithmetic("q15", 16, [*_Q15, "biquad_cascade_df1_fast_q15", "biquad_cascade_df1_init_q15"]),
+    Arithmetic(
+        "q15, q31 filters",
+        32,
+        [*_Q15, "biquad_cascade_df1_fast_q31", "biquad_cascade_df1_init_q31", "q31_to_q15"],
+    ),
+)
+
+
+def _biquads(design: Filter) -> list[list[float]]:
+    """b0, b1, b2, -a1, -a2 of each stage: the transfer functions of mf_filter.h."""
+    damping, stiffness = design.damping / 2**16, design.stiffness / 2**16
+    cosine, width = design.cosine / 2**16, design.width / 2**16
+    highpass = [1, -2, 1, 2 - damping - stiffness, damping - 1]
+    notch = [1, -2 * cosine, 1, (2 - width) * cosine, width - 1]
+    return [highpass, notch] if design.notch else [highpass]
+
+
+def _coefficients(design: Filter, bits: int) -> str:
+    stages = _biquads(design)
+    if bits == 0:
+        return ", ".join(f"{float(value)!r}f" for stage in stages for value in stage)
+    if bits == 16:  # which CMSIS-DSP pads after b0
+        stages = [[stage[0], 0, *stage[1:]] for stage in stages]
+    return ", ".join(str(round(value * 2 ** (bits - 2))) for stage in stages for value in stage)
+
+
+def _to_standard(model: Model, input_gain: float) -> tuple[Any, Any]:
+    """Factors and offsets that take the peer's features to the model's standardised ones."""
+    design, window = model.pipeline.groups[0].filter, model.pipeline.windowing.length
+    count = model.signal.units_per_count / design.gain  # of the kernel's filter output
+    unit = count * 2.0 ** (design.shift - design.fraction) / input_gain
+    in_units = {"mav": (unit, 0.0), "rms": (unit, 0.0), "wl": (unit * (window - 1), 0.0)} | {
+        name: (1.0, math.log(unit * (window - order) / window))
+        for order, name in enumerate(_DEFAULT[:3])
+    }
+    lines = []
+    for block in layout(model.pipeline).blocks:
+        feature = block.feature
+        factor, offset = in_units.get(feature.name, (1.0, 0.0))
+        for scale in model.scales[block.columns]:
+            assert len(scale) == 4
+            centre, before, gain, after = scale
+            slope = gain / 2 ** (before + after)
+            start = (offset - feature.offset) / feature.unit - centre
+            lines.append((factor / feature.unit * slope, start * slope))
+    factors, offsets = np.array(lines).T
+    return factors, offsets
+
+
+def linear_estimator(model: Model, factors: Any = 1.0, offsets: Any = 0.0) -> Any:
+    """The model's classifier for inputs x, where factors * x + offsets are its own features."""
+    assert isinstance(model.classifier, Linear)
+    weights = np.array(model.classifier.weights, float)
+    biases = np.array(model.classifier.biases) + (weights * offsets).sum(1)
+    return stand_in(
+        "LogisticRegression",
+        coef_=weights * factors,
+        intercept_=biases,
+        classes_=np.arange(len(biases)),
+    )
+
+
+def classifier_files(
+    estimator: Any, platform: str, constants: Mapping[str, object]
+) -> dict[str, str]:
+    """micromlgen's port of the estimator, as peer_classify."""
+    port = import_module("micromlgen").port
+    return {
+        "ported.hpp": port(estimator, classname="Ported", platform=platform),
+        "peer_classifier.cpp": (C_FILES / "peer_classifier.cpp").read_text(encoding="utf-8"),
+        "myoflash_model.h": (C_FILES / "peer_model.h").read_text(encoding="utf-8"),
+        "mf_types.h": (bundled("firmware") / "kernel/mf_types.h").read_text(encoding="utf-8"),
+        "peer_constants.h": "".join(f"#define {k} {v}\n" for k, v in constants.items()),
+    }
+
+
+def _files(model: Model, arithmetic: Arithmetic, platform: str) -> dict[str, str]:
+    design, cut = model.pipeline.groups[0].filter, model.pipeline.windowing
+    names = [block.feature.name for block in layout(model.pipeline).blocks]
+    assert names in (_HUDGINS, _DEFAULT)
+    assert isinstance(cut, Sliding) and cut.length % cut.hop == 0
+    gain_bits = design.shift - design.fraction if arithmetic.filter_bits else 0
+    constants = {
+        "MF_CHANNELS": model.channels,
+        "MF_WINDOW": cut.length,
+        "MF_HOP": cut.hop,
+        "PEER_HUDGINS": int(names == _HUDGINS),
+        "PEER_FLOAT": int(arithmetic.filter_bits == 0),
+        "PEER_WIDE_FILTER": int(arithmetic.filter_bits == 32),
+        "PEER_GAIN_BITS": f"({gain_bits})",
+        "PEER_STAGES": len(_biquads(design)),
+        "PEER_COEFFICIENTS": _coefficients(design, arithmetic.filter_bits),
+    }
+    own = ("peer.c", "peer_float.h", "peer_fixed.h", "cmsis_compiler.h")
+    estimator = linear_estimator(model, *_to_standard(model, 2.0**gain_bits))
+    return (
+        classifier_files(estimator, platform, constants)
+        | {name: (C_FILES / name).read_text(encoding="utf-8") for name in own}
+        | cmsis.sources(arithmetic.routines)
+    )
+
+
+def measure(chip: Chip, workload: Workload, arithmetic: Arithmetic) -> Row:
+    """At its best flags, and with micromlgen's faster form, which it calls `attiny`."""
+    model, streams = workload.model, workload.streams
+    files = _files(model, arithmetic, "attiny")
+    expected = reference.run_many(model, [stream.frames for stream in streams])
+    labels = np.concatenate([trace.raw_label for trace in expected])
+    rows = []
+    for flags in FLAGS:
+        options = [*flags.split(), "-DARM_MATH_LOOPUNROLL", *cmsis.include_flags()]
+        with built(chip, files, options, roots=("mf_push", "mf_init", "measured_state")) as program:
+            run = run_streams(program, streams, 1, 1)
+        found = np.concatenate([timed.trace.raw_label for timed in run.streams])
+        work = steady_work(run.streams, sliding=True).per_decision
+        worst = max(int(timed.counts.max()) for timed in run.streams)
+        sizes = (program.flash, program.ram, run.stack)
+        same = float(np.mean(found == labels))
+        rows.append(Row(f"CMSIS-DSP {arithmetic.name}", flags, work, worst, *sizes, same))
+    return min(rows, key=lambda row: row.work)

@@ -1,0 +1,112 @@
+"""The tuned and the plain kernel, on the emulated chips, against the reference."""
+
+import itertools
+import subprocess
+
+import pytest
+
+from myoflash.codegen import generate
+from myoflash.device.cost.measuring import checked_run
+from myoflash.device.cost.program import WARNINGS, built, run_tool
+from myoflash.errors import MyoflashError
+from myoflash.reference.features.base import DEFINITIONS
+from speed import zoo
+
+BOARDS = ("stm32f405", "microbit", "mega2560")
+PATHS = {"tuned": (), "plain": ("-DMF_PLAIN",)}
+LEVELS = ("-O0", "-Os", "-O2", "-O3")
+
+
+def cases():
+    """The two everyday models at every level. The others take the levels in turn."""
+    for place, name in enumerate(zoo.MODELS):
+        for turn, (board, path) in enumerate(itertools.product(BOARDS, PATHS)):
+            everyday = name in ("standard", "default")
+            for level in LEVELS if everyday else [LEVELS[(place + turn) % 4]]:
+                yield name, board, path, level
+
+
+def agreement(name, board, flags, files=None):
+    model = zoo.model(name)
+    with built(zoo.chip(board), files or generate(model, "builtin"), flags) as program:
+        return checked_run(model, program, zoo.streams(name))[1]
+
+
+def altered(name, file, old, new):
+    files = generate(zoo.model(name), "builtin")
+    assert old in files[file]
+    return files | {file: files[file].replace(old, new)}
+
+
+@pytest.mark.parametrize(("name", "board", "path", "level"), list(cases()))
+def test_every_bit_equals_the_reference(name, board, path, level):
+    found = agreement(name, board, [level, *PATHS[path], *WARNINGS, "-DMF_TRACE"])
+    assert (found.mismatches, found.first) == (0, None)
+    assert found.count >= (3 if name == "event" else 20)
+
+
+def test_the_models_cover_every_feature_classifier_and_way_of_cutting():
+    from myoflash.codegen.plan import plan
+
+    models = [zoo.model(name) for name in zoo.MODELS]
+    used = {spec.name for m in models for group in m.pipeline.groups for spec in group.features}
+    assert set(DEFINITIONS) <= used
+    assert {m.classifier.kind for m in models} == {"linear", "svm", "forest", "knn", "mlp"}
+    plans = [plan(m.pipeline, True) for m in models]
+    assert {p.mode for p in plans} == {"snapshots", "buffer", "trial", "event"}
+    assert {p.is_even for p in plans if p.mode == "snapshots"} == {True, False}
+    assert {p.slides for p in plans if p.mode == "buffer"} == {True, False}
+
+
+@pytest.mark.parametrize(
+    ("name", "board", "file", "old", "new"),
+    [
+        ("standard", "stm32f405", "mf_base_dsp.h", "qsub16", "ssub16"),
+        ("default", "mega2560", "mf_base_avr.h", "brvc 1f", "rjmp 1f"),
+    ],
+)
+def test_a_twin_that_wraps_is_caught_and_the_plain_path_is_not_affected(
+    name, board, file, old, new
+):
+    files = altered(name, file, old, new)
+    assert agreement(name, board, ["-O2", "-DMF_TRACE"], files).mismatches > 0
+    assert agreement(name, board, ["-O2", "-DMF_TRACE", "-DMF_PLAIN"], files).mismatches == 0
+
+
+@pytest.mark.parametrize("name", ["spectra", "accurate", "trial", "event"])
+def test_the_sources_themselves_forbid_fused_products(name):
+    assert agreement(name, "stm32f405", ["-O2", "-ffp-contract=fast", "-DMF_TRACE"]).mismatches == 0
+
+
+def test_without_that_rule_the_floats_differ():
+    files = altered("spectra", "mf_real.h", '#pragma GCC optimize("fp-contract=off")', "")
+    assert agreement("spectra", "stm32f405", ["-O2", "-DMF_TRACE"], files).mismatches > 0
+
+
+def test_fast_math_is_refused_for_floats_and_harmless_to_integers():
+    with pytest.raises(MyoflashError, match="-ffast-math would change"):
+        agreement("spectra", "stm32f405", ["-O2", "-ffast-math"])
+    assert agreement("standard", "stm32f405", ["-Ofast", "-DMF_TRACE"]).mismatches == 0
+
+
+@pytest.mark.parametrize("level", ["-Os", "-O2"])
+def test_the_default_model_links_no_64_bit_or_float_routine_on_an_avr(level):
+    chip = zoo.chip("nano")
+    with built(chip, generate(zoo.model("default")), [level], collect=False) as program:
+        symbols = run_tool(chip, program.folder, [chip.tool("nm"), program.alone.name]).split()
+    assert "mf_push" in symbols
+    marks = ("di2", "di3", "sf2", "sf3", "sfsi", "sisf", "__fp_")
+    assert [name for name in symbols if any(mark in name for mark in marks)] == []
+
+
+@pytest.mark.parametrize("board", BOARDS)
+def test_an_export_is_strict_c99_and_its_header_is_cpp(board, tmp_path):
+    chip = zoo.chip(board)
+    files = generate(zoo.model("default")) | {"user.cpp": '#include "myoflash_model.h"\n'}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    for standard, suffix in (("-std=c99", ".c"), ("-std=c++11", ".cpp")):
+        sources = [name for name in files if name.endswith(suffix)]
+        command = [chip.tool("gcc"), *chip.board.cpu.flags, standard, *WARNINGS, "-fsyntax-only"]
+        done = subprocess.run([*command, *sources], cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, done.stderr) == (0, "")
