@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from myoflash.errors import MyoflashError
@@ -36,6 +38,15 @@ def _budget(board: Board | PathLike, limits: Limits, measure_all: bool) -> Budge
         )
 
     return Budget(loaded.name, measure, limits, measure_all)
+
+
+def _check_writable(path: PathLike) -> None:
+    """A slip in a path should not cost a whole search."""
+    target = Path(path).absolute()
+    folder = next(parent for parent in target.parents if parent.exists())
+    if target.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        fault = "it is a folder" if target.is_dir() else f"{folder} is no folder to write in"
+        raise MyoflashError(f"cannot write {path}: {fault}.", "Choose another place.")
 
 
 def compare(
@@ -73,6 +84,8 @@ def compare(
             "Add one, as in --board nano. `myoflash boards` lists them.",
         )
     check_name(report)
+    for path in filter(None, (output, report)):
+        _check_writable(path)
     result = comparison.compare(
         data,
         output,

@@ -1,5 +1,6 @@
 """The search: honest, the same as `train`, and the same wherever it runs."""
 
+import os
 import shlex
 import socket
 from dataclasses import replace
@@ -39,17 +40,17 @@ def test_the_score_is_what_each_folds_choice_gets_from_train_and_evaluate(demo, 
     assert small.accuracy > 0.7
 
 
-def test_spoiling_a_fold_changes_its_score_but_not_its_choice(demo, small, relabel):
-    held, labels = set(small.folds[0].recording.tolist()), small.model.labels
-    following = dict(zip(labels, labels[1:] + labels[:1], strict=True))
-    spoiled = [
-        relabel(r, label=following[r.spans[0].label]) if n in held else r
-        for n, r in enumerate(demo)
-    ]
-    fold = compare(spoiled, jobs=1, **SMALL).folds[0]
-    assert fold.choice == small.folds[0].choice
-    assert np.array_equal(fold.predicted, small.folds[0].predicted)
-    assert fold.scores.accuracy < 0.2
+def test_a_fold_has_no_say_in_its_own_candidate(synthetic):
+    """Size tells the gestures apart twice, and then misleads. Pitch tells them apart always."""
+    recordings = synthetic(
+        "ab", 3, lambda k, repetition: [1 + 9 * (k if repetition < 3 else 1 - k)]
+    )
+    recordings[3:] = [replace(r, samples=r.samples[::4].repeat(4, 0)) for r in recordings[3:]]
+    result = compare(recordings, window=50, feature_sets=["log-mav", "zc"], model="lda", jobs=1)
+    assert result.winner.candidate.view.features == "zc"
+    assert result.winner.score > 0.95
+    assert result.folds[2].choice.view.features == "log-mav"
+    assert result.accuracy < 0.7
 
 
 def test_labels_shuffled_among_repetitions_score_at_chance(demo):
@@ -153,6 +154,11 @@ def test_processes_and_a_dask_cluster_give_identical_results(demo):
         assert sum(worker.state.executed_count for worker in cluster.workers.values()) >= 10
 
 
+def test_a_worker_that_dies_is_reported():
+    with workers.workers(2, None), pytest.raises(MyoflashError, match="worker process died"):
+        workers.run(os._exit, [(1,)], "Dying", 1)
+
+
 def test_a_scheduler_that_does_not_answer_is_reported(demo, monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.3)
@@ -223,6 +229,7 @@ def test_the_default_windows_shrink_to_a_slow_sensor():
         ("--max-ram lots", "cannot read --max-ram"),
         ("--board nano --max-latency 0", "out of range"),
         ("--board nanno", "Did you mean nano"),
+        ("-o .", "it is a folder"),
         ("--jobs 0", "out of range"),
         ("--report scores.txt", "End the name in .html"),
         ("--model svm --set C=" + ",".join(map(str, range(1, 300))), "the limit is 2000"),

@@ -74,7 +74,12 @@ def _listed(values: Sequence[Any]) -> list[Any]:
     """Each value once. A lone text or number is a list of one."""
     is_lone = isinstance(values, str) or not hasattr(values, "__iter__")
     every: list[Any] = [values] if is_lone else list(values)
-    return list(dict.fromkeys(tuple(v) if isinstance(v, list) else v for v in every))
+    try:
+        return list(dict.fromkeys(tuple(v) if isinstance(v, list) else v for v in every))
+    except TypeError:
+        raise MyoflashError(
+            f"cannot search over {every!r}.", "Give numbers, texts, tuples or None."
+        ) from None
 
 
 def _text(features: str | Sequence[str]) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ from myoflash.errors import MyoflashError
 T = TypeVar("T")
 LOCAL = "local"
 CONNECT_SECONDS = 10
+_LESS_MEMORY = "It may have run out of memory. Use fewer --jobs, a longer --hop or fewer files."
 
 
 def _dask_client(stack: ExitStack, address: str, jobs: int) -> Any:
@@ -71,8 +73,7 @@ def count_jobs(jobs: int | None) -> int:
 
     if jobs is not None and jobs < 1 and jobs != -1:
         raise MyoflashError(f"--jobs {jobs} is out of range.", "Give 1 or more, or leave it out.")
-    cores = int(joblib.cpu_count())
-    return cores if jobs in (None, -1) else int(jobs or 1)
+    return int(joblib.cpu_count()) if jobs is None or jobs == -1 else jobs
 
 
 @contextmanager
@@ -80,14 +81,20 @@ def workers(jobs: int, dask: str | None) -> Iterator[None]:
     """Within this context, `run` uses `jobs` processes, or the cluster at the address `dask`."""
     import joblib
 
+    if dask is None:
+        with joblib.parallel_config("loky", n_jobs=jobs, max_nbytes=None):
+            yield
+        return
     with ExitStack() as stack:
-        if dask is None:
-            stack.enter_context(joblib.parallel_config("loky", n_jobs=jobs, max_nbytes=None))
-        else:
-            client = _dask_client(stack, dask, jobs)
-            _check_cluster(client)
-            stack.enter_context(joblib.parallel_config("dask", n_jobs=-1, client=client))
-        yield
+        client = _dask_client(stack, dask, jobs)
+        _check_cluster(client)
+        from distributed import KilledWorker
+
+        try:
+            with joblib.parallel_config("dask", n_jobs=-1, client=client):
+                yield
+        except KilledWorker as error:
+            raise MyoflashError("a Dask worker died.", _LESS_MEMORY) from error
 
 
 def run(
@@ -97,5 +104,8 @@ def run(
     import joblib
 
     calls = (joblib.delayed(job)(*values) for values in arguments)
-    results = joblib.Parallel(return_as="generator", batch_size=1)(calls)
-    return list(progress.track(results, description, total))
+    try:
+        results = joblib.Parallel(return_as="generator", batch_size=1)(calls)
+        return list(progress.track(results, description, total))
+    except BrokenExecutor as error:
+        raise MyoflashError("a worker process died.", _LESS_MEMORY) from error
