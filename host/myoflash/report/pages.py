@@ -65,6 +65,7 @@ def _facts(model: Model, recordings: Sequence[Recording]) -> dict[str, str]:
         *[f"hold for {rules.hold}"] * (rules.hold > 1),
         *[f"start at strength {rules.start / ONE:.2f}"] * bool(rules.start),
     ]
+    channels = f"{model.channels} channel{'s' * (model.channels > 1)}"
     more = f" and {len(recordings) - 1:,} more" if len(recordings) > 1 else ""
     return {
         "Classifier": " ".join([model.learner, *(f"{k}={v}" for k, v in model.settings.items())]),
@@ -72,7 +73,7 @@ def _facts(model: Model, recordings: Sequence[Recording]) -> dict[str, str]:
         "Window": f"{time}, every {cut.hop}"
         if cut.kind == "sliding"
         else f"one {cut.kind}, up to {time}",
-        "Signal": f"{model.signal.kind}, {model.channels} channels at {model.rate:g} Hz{subset}",
+        "Signal": f"{model.signal.kind.upper()}, {channels} at {model.rate:g} Hz{subset}",
         **({"Rules": ", ".join(applied)} if applied else {}),
         "Recordings": Path(recordings[0].source).name + more,
         "Model hash": f"{model.hash:08x}",
