@@ -12,7 +12,7 @@
 typedef char mf_right_shift_must_keep_the_sign[((int32_t)-3 >> 1) == -2 ? 1 : -1];
 
 #ifdef __GNUC__
-#define MF_INLINE static inline __attribute__((always_inline))
+#define MF_INLINE static inline __attribute__((always_inline, unused))
 #define MF_OUTLINE static __attribute__((noinline, unused))
 #else
 #define MF_INLINE static inline

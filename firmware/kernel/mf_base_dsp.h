@@ -21,14 +21,15 @@ MF_INLINE mf_pair mf_pair_at(const int16_t *address)
     return pair;
 }
 
+/* For a constant number of bits. GCC's built-in also takes in a shift before it. */
+#if !defined(__clang__) && __GNUC__ >= 10
 #define mf_dsp_saturate(value, bits) ((int32_t)__builtin_arm_ssat((value), (unsigned)(bits)))
-#if !defined(__clang__) && __GNUC__ < 10
-#undef mf_dsp_saturate
-#define mf_dsp_saturate(value, bits)                                      \
-    __extension__({                                                       \
-        int32_t result_;                                                  \
-        __asm__("ssat %0, %1, %2" : "=r"(result_) : "n"(bits), "r"(value)); \
-        result_;                                                          \
+#else
+#define mf_dsp_saturate(value, bits)                                        \
+    __extension__({                                                         \
+        int32_t result_;                                                    \
+        __asm__("ssat %0, %1, %2" : "=r"(result_) : "i"(bits), "r"(value)); \
+        result_;                                                            \
     })
 #endif
 

@@ -22,6 +22,7 @@ static inline void mf_layer(const float *in, mf_size inputs, const int16_t *weig
 {
     for (mf_size o = 0; o < outputs; o++) {
         float sum = 0.0f;
+        MF_UNROLL(8)
         for (mf_size i = 0; i < inputs; i++, weights++)
             sum += (float)mf_rom_i16(weights) * in[i];
         out[o] = mf_activate((sum + mf_rom_real(&biases[o])) * scale, activation);

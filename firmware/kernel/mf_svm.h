@@ -31,9 +31,15 @@ MF_INLINE mf_size mf_svm_pair(mf_size low, mf_size high, mf_size classes)
     return low * (2 * classes - low - 3) / 2 + high - 1;
 }
 
+/* The pair of `own` and a `rival`, which counts the other classes. */
+MF_INLINE mf_size mf_svm_against(mf_size own, mf_size rival, mf_size classes)
+{
+    return rival < own ? mf_svm_pair(rival, own, classes) : mf_svm_pair(own, rival + 1, classes);
+}
+
 /* Returns the first class with the most votes. A class scores its smallest margin against
- * another, times 65536. `margins` is scratch for one float a pair. */
-MF_INLINE uint8_t mf_svm_classify(const mf_svm *svm, const int16_t *x, float *margins,
+ * another, times 65536. `margins` is scratch for one float a pair, and `row` for one a class. */
+MF_INLINE uint8_t mf_svm_classify(const mf_svm *svm, const int16_t *x, float *margins, float *row,
                                   int32_t *scores)
 {
     const mf_size classes = svm->classes;
@@ -42,14 +48,19 @@ MF_INLINE uint8_t mf_svm_classify(const mf_svm *svm, const int16_t *x, float *ma
     for (mf_size pair = 0; pair < classes * (classes - 1) / 2; pair++)
         margins[pair] = mf_rom_real(&svm->intercepts[pair]);
     for (mf_size own = 0; own < classes; own++) {
+        /* This class's margins lie in a row while its vectors add to them. */
+        for (mf_size rival = 0; rival < classes - 1; rival++)
+            row[rival] = margins[mf_svm_against(own, rival, classes)];
         for (mf_size left = mf_rom_u16(&svm->counts[own]); left > 0; left--) {
             const float likeness = mf_svm_kernel(svm, x, vector);
+            MF_UNROLL(12)
+            for (mf_size rival = 0; rival < classes - 1; rival++)
+                row[rival] += mf_rom_real(&coefficient[rival]) * likeness;
             vector += svm->features;
-            for (mf_size other = 0; other < own; other++, coefficient++)
-                margins[mf_svm_pair(other, own, classes)] += mf_rom_real(coefficient) * likeness;
-            for (mf_size other = own + 1; other < classes; other++, coefficient++)
-                margins[mf_svm_pair(own, other, classes)] += mf_rom_real(coefficient) * likeness;
+            coefficient += classes - 1;
         }
+        for (mf_size rival = 0; rival < classes - 1; rival++)
+            margins[mf_svm_against(own, rival, classes)] = row[rival];
     }
     mf_size winner = 0, most = 0;
     for (mf_size own = 0; own < classes; own++) {

@@ -48,7 +48,7 @@ MF_INLINE int64_t mf_long_dot(const int16_t *x, const int16_t *row, mf_size n)
     mf_running sum = mf_running_zero();
     if (n % 2)
         sum = mf_running_add_signed(sum, x[n - 1] * row[n - 1]);
-    MF_UNROLL(4)
+    MF_UNROLL(10)
     for (mf_size i = 0; i < n / 2; i++)
         sum = mf_running_add_dot(sum, mf_pair_at(x + 2 * i), mf_pair_at(row + 2 * i));
     return mf_running_value(sum);
@@ -59,7 +59,7 @@ MF_INLINE int64_t mf_squared_distance(const int16_t *x, const int16_t *row, mf_s
     mf_running sum = mf_running_zero();
     if (n % 2)
         sum = mf_running_add_signed(sum, (x[n - 1] - row[n - 1]) * (x[n - 1] - row[n - 1]));
-    MF_UNROLL(4)
+    MF_UNROLL(10)
     for (mf_size i = 0; i < n / 2; i++) {
         const mf_pair apart = mf_dsp_subtract(mf_pair_at(x + 2 * i), mf_pair_at(row + 2 * i));
         sum = mf_running_add_dot(sum, apart, apart);
