@@ -1,0 +1,125 @@
+"""What the protocols share: one person's repetitions in order, and features to choose from."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib.util
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from myoflash.errors import MyoflashError
+from myoflash.recordings import Recording
+from myoflash.reference import catalogue
+from myoflash.reference.layout import Layout, layout
+from myoflash.training.dataset import Dataset, natural_order
+from myoflash.training.design import design
+from myoflash.training.fitting import Method, cross_validate
+from myoflash.training.folds import repetition_folds
+from myoflash.training.metrics import Scores
+from myoflash.training.settings import Settings
+from myoflash.training.table import tabulate
+
+Mask = NDArray[np.bool_]
+Cell = tuple[str, str, str]  # table, row, column
+Results = dict[Cell, Scores]
+_PARTS = ("train", "training", "calibrate", "first", "second", "test", "testing")  # in time order
+
+
+def part_of(recording: Recording) -> str | None:
+    """`train`, `test` and the like, if its folder has such a name."""
+    folder = (recording.session or "").rpartition("/")[2].lower()
+    return folder if folder in _PARTS else None
+
+
+def by_person(recordings: Sequence[Recording]) -> dict[str, list[Recording]]:
+    """A person is a subject that the files or the pattern name, or else a top folder."""
+    people: dict[str, list[Recording]] = {}
+    for recording in recordings:
+        top = (recording.session or "").partition("/")[0]
+        name = recording.subject or ("" if top.lower() in _PARTS else top) or "all"
+        people.setdefault(name, []).append(recording)
+    return {name: _renumbered(people[name]) for name in sorted(people, key=natural_order)}
+
+
+def _renumbered(recordings: list[Recording]) -> list[Recording]:
+    """Each gesture's repetitions count from 1, through all of the person's sessions."""
+
+    def key(recording: Recording, repetition: int) -> tuple[int, str, int]:
+        return _PARTS.index(part_of(recording) or "train"), recording.session or "", repetition
+
+    order: dict[str, set[tuple[int, str, int]]] = {}
+    for recording in recordings:
+        for span in recording.spans:
+            order.setdefault(span.label, set()).add(key(recording, span.repetition))
+    ranks = {label: {k: i for i, k in enumerate(sorted(keys), 1)} for label, keys in order.items()}
+    return [
+        dataclasses.replace(
+            r,
+            spans=tuple(
+                dataclasses.replace(s, repetition=ranks[s.label][key(r, s.repetition)])
+                for s in r.spans
+            ),
+        )
+        for r in recordings
+    ]
+
+
+def installed(learners: Sequence[str]) -> list[str]:
+    return [name for name in learners if name != "xgboost" or importlib.util.find_spec(name)]
+
+
+def check_split(data: Dataset, labels: NDArray[np.int64], held: Mask) -> None:
+    if not held.any() or len(set(labels[~held].tolist())) < len(data.labels):
+        raise MyoflashError(
+            f"{data.recordings[0].source} and its fellows have too few repetitions for this "
+            "protocol.",
+            "Give at least two of each gesture, each longer than the window.",
+        )
+
+
+class Bench:
+    """One person's windows, with every feature that a protocol compares."""
+
+    def __init__(self, data: Dataset, settings: Settings, features: Sequence[str]) -> None:
+        self.data = data
+        pipeline = design(data, settings | {"features": features})
+        self.columns, self.table = layout(pipeline), tabulate(data, pipeline)
+
+    def _select(self, features: str) -> list[int]:
+        names = [spec.name for spec in catalogue.parse(features, self.data.signal.channels)]
+        wanted = re.compile("|".join(re.escape(name) + r"\d*" * (name == "ar") for name in names))
+        blocks = [block for block in self.columns.blocks if wanted.fullmatch(block.feature.name)]
+        return [i for block in blocks for i in range(block.columns.start, block.columns.stop)]
+
+    def score(
+        self,
+        features: str,
+        learner: str,
+        folds: Sequence[Mask],
+        parameters: Mapping[str, Any] | None = None,
+        rows: Mask | None = None,
+    ) -> Scores:
+        """Over the held-out rows of all folds. `rows` limits the whole experiment."""
+        chosen, kept = self._select(features), slice(None) if rows is None else rows
+        columns = Layout([], [], [self.columns.real[i] for i in chosen], False)
+        labels, folds = self.table.label[kept], [fold[kept] for fold in folds]
+        for fold in folds or [np.zeros(len(labels), bool)]:
+            check_split(self.data, labels, fold)
+        method = Method(columns, learner, parameters or {})
+        held = cross_validate(method, self.table.raw[kept][:, chosen], labels, folds)
+        return Scores.of(self.data.labels, held.truth, held.predicted)
+
+    def by_repetition(self) -> list[Mask]:
+        return repetition_folds(self.table.label, self.table.repetition, 4)
+
+    def shuffled(self, count: int) -> list[Mask]:
+        """Folds of shuffled windows, class by class. These leak, and are only for comparison."""
+        random, places = np.random.default_rng(0), np.zeros(len(self.table), int)
+        for label in range(len(self.data.labels)):
+            rows = np.flatnonzero(self.table.label == label)
+            places[rows] = random.permutation(len(rows)) % count
+        return [places == fold for fold in range(count) if (places == fold).any()]
