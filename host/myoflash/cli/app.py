@@ -6,7 +6,6 @@ import io
 import signal
 import sys
 from importlib import import_module
-from pathlib import Path
 from types import FrameType
 from typing import Annotated
 
@@ -55,8 +54,6 @@ def build_app() -> typer.Typer:
     app.callback()(_root)
     for panel, names in COMMANDS.items():
         for name in names:
-            if not (Path(__file__).parent / "commands" / f"{name}.py").exists():
-                continue
             module = import_module(f"myoflash.cli.commands.{name}")
             app.command(name, rich_help_panel=panel)(expand_groups(module.command))
     return app

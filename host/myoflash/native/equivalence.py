@@ -1,8 +1,7 @@
-"""`verify` and `export`: the compiled sources against the reference, bit for bit."""
+"""`verify`: the compiled sources against the reference, bit for bit."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,8 +10,8 @@ from numpy.typing import NDArray
 
 from myoflash import progress, reference
 from myoflash.codegen import backends, generate
-from myoflash.codegen.folder import read_export, write_export
-from myoflash.errors import CheckFailed, MyoflashError
+from myoflash.codegen.folder import read_export
+from myoflash.errors import CheckFailed
 from myoflash.files import PathLike
 from myoflash.model import Model, ModelLike, as_model
 from myoflash.native.kernel import Kernel
@@ -46,14 +45,6 @@ class Verification:
         return self.recordings.first or self.hard_signals.first or failed
 
 
-@dataclass(frozen=True)
-class Export:
-    folder: Path
-    backend: str
-    files: tuple[str, ...]
-    checked: int  # decisions on which it equalled the reference
-
-
 def agree(model: Model, kernel: Kernel, streams: Streams) -> Agreement:
     """Compare on named streams. A trial model runs both with its detector, and cued."""
     total = Agreement()
@@ -72,7 +63,8 @@ def _verify(model: Model, kernel: Kernel, backend: str, streams: Streams) -> Ver
     )
 
 
-def _checked(model: Model, backend: str) -> tuple[dict[str, str], Verification]:
+def checked_export(model: Model, backend: str) -> tuple[dict[str, str], Verification]:
+    """An export's files, and the check on hard signals that they passed."""
     name = backends.choose(model, backend).name
     with progress.task("Compiling and checking the C"):
         files = generate(model, name)
@@ -87,27 +79,7 @@ def _checked(model: Model, backend: str) -> tuple[dict[str, str], Verification]:
 
 def checked_sources(model: ModelLike, backend: str = "auto") -> dict[str, str]:
     """An export's files, after they have been compiled here and found equal to the reference."""
-    return _checked(as_model(model), backend)[0]
-
-
-def export(
-    model: ModelLike, output: PathLike, *, backend: str = "auto", library: str | None = None
-) -> Export:
-    """Write the model as a self-contained folder of C, or as an `arduino` or `platformio` library.
-
-    The sources are compiled and compared with the reference first.
-    """
-    model = as_model(model)
-    if library not in (None, "arduino", "platformio"):
-        raise MyoflashError(f"unknown library kind {library!r}.", "Use arduino or platformio.")
-    files: Mapping[str, str]
-    files, result = _checked(model, backend)
-    if library:
-        from myoflash.device.library import library_files
-
-        files = library_files(model, library, result.backend)
-    write_export(Path(output), files)
-    return Export(Path(output), result.backend, tuple(files), result.count)
+    return checked_export(as_model(model), backend)[0]
 
 
 def verify(

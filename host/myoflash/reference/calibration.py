@@ -88,7 +88,7 @@ class Calibration:
 
 def _blend_means(trained: Trained, held: Held, back: int) -> f32.Reals:
     old, given = turn(trained.means, trained.channels, back), held.counts > 0
-    drift = f32.total((held.means - old)[given].T) / int(given.sum()) * SHARES["DRIFT_SHARE"]
+    drift = f32.mean((held.means - old)[given].T) * SHARES["DRIFT_SHARE"]
     return np.where(given[:, None], blend(old, held.means, SHARES["MEAN_SHARE"]), old + drift)
 
 
@@ -98,11 +98,11 @@ def _blend_covariance(trained: Trained, held: Held, back: int) -> f32.Reals:
         trained.covariance[np.ix_(i, i)] for i in neighbours(order, trained.channels, back)
     )
     share = SHARES["REFIT_SHARE" if held.complete else "ROTATION_SHARE"]
-    return blend(blend(near, far, back % 8 / 8), held.scatter / int(held.counts.sum()), share)
+    return blend(blend(near, far, back % 8 / 8), held.scatter / f32.real(held.counts.sum()), share)
 
 
 def _solve(means: f32.Reals, factor: f32.Reals) -> tuple[f32.Reals, f32.Reals]:
-    centre = f32.total(means.T) / len(means)
+    centre = f32.mean(means.T)
     weights = solve_lower(factor, means - centre)
     for i in reversed(range(len(factor))):
         weights[:, i] /= factor[i, i]

@@ -98,8 +98,8 @@ def parse(features: str | Sequence[str], channels: int) -> tuple[FeatureSpec, ..
     return tuple(spec for i, spec in enumerate(specs) if spec not in specs[:i])
 
 
-def _logarithm(of: Feature, prefix: str) -> Feature:
-    """The logarithm of a feature's size."""
+def _logarithm(of: Feature, prefix: str, power: int) -> Feature:
+    """The logarithm of the size of a feature that grows with the signal to that `power`."""
     base = _LOGARITHMS[prefix]
     function, log, unit = (
         ("mf_real_log({})", real.log, 1.0)
@@ -113,7 +113,12 @@ def _logarithm(of: Feature, prefix: str) -> Feature:
         compute=lambda w: log(of.compute(w)),
         unit=unit / base,
         offset=math.log(of.unit) / base,
+        gain_slope=power / unit,
     )
+
+
+def _listed(built: list[Feature] | Feature) -> list[Feature]:
+    return built if isinstance(built, list) else [built]
 
 
 def build(spec: FeatureSpec, at: Context) -> list[Feature]:
@@ -125,9 +130,12 @@ def build(spec: FeatureSpec, at: Context) -> list[Feature]:
         if value is None and rule.quiet:
             raise MyoflashError(f"{spec.name} has no {key}.", "Train the model again.")
         arguments[key] = int(value) if rule.whole and value is not None else value
-    built = found.build(at, **arguments)
-    features = built if isinstance(built, list) else [built]
+    features = _listed(found.build(at, **arguments))
     prefix = _split(spec.name)[0]
-    if prefix and any(feature.offset for feature in features):
+    if not prefix:
+        return features
+    if any(feature.offset for feature in features):
         raise MyoflashError(f"{spec.name} would be the logarithm of one.", f"Drop {prefix}.")
-    return [_logarithm(feature, prefix) for feature in features] if prefix else features
+    doubled = _listed(found.build(dataclasses.replace(at, unit=2 * at.unit), **arguments))
+    powers = [round(math.log2(b.unit / a.unit)) for a, b in zip(features, doubled, strict=True)]
+    return [_logarithm(of, prefix, power) for of, power in zip(features, powers, strict=True)]

@@ -62,6 +62,10 @@ def _knn(model: Knn, x: Ints, classes: int) -> Ints:
     return np.stack([(votes * (labels == k)).sum(1) for k in range(classes)], 1)
 
 
+def _tanh(values: f32.Reals) -> f32.Reals:
+    return f32.real(1.0 - 2.0 / (f32.exp(2.0 * values) + 1.0))
+
+
 def _mlp(model: Mlp, x: Ints) -> Ints:
     values = f32.real(x)
     for layer in model.layers:
@@ -71,7 +75,7 @@ def _mlp(model: Mlp, x: Ints) -> Ints:
         values = (sums + f32.real(layer.biases)) * 2.0**-layer.shift
         if layer is not model.layers[-1]:
             relu = model.activation == "relu"
-            values = np.maximum(values, 0.0) if relu else 1.0 - 2.0 / (f32.exp(2.0 * values) + 1.0)
+            values = np.maximum(values, 0.0) if relu else _tanh(values)
     return f32.to_score(values * SCORE_UNIT)
 
 

@@ -136,7 +136,7 @@ def _find_rotation(trained: Trained, seen: Reals, expected: Reals) -> tuple[int,
     coarse = f32.total(trained.misfits(seen, expected, whole))
     near = [(whole[coarse.argmin()] + step) % (8 * trained.channels) for step in range(-7, 8)]
     costs = np.concatenate([coarse, f32.total(trained.misfits(seen, expected, near))])
-    return (whole + near)[costs.argmin()], costs.min(), f32.total(coarse) / trained.channels
+    return (whole + near)[costs.argmin()], costs.min(), f32.mean(coarse)
 
 
 def _resembles_another(

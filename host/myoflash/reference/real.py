@@ -25,6 +25,10 @@ def total(values: Reals) -> Reals:
     return real(np.add.accumulate(values, axis=-1)[..., -1] + 0.0)
 
 
+def mean(values: Reals) -> Reals:
+    return real(total(values) / values.shape[-1])
+
+
 def sqrt(values: Reals) -> Reals:
     return real(np.sqrt(np.where(values < 1e-30, 0.0, values)))
 

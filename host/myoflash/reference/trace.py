@@ -103,7 +103,7 @@ def compare(
         tied = differ["raw_label"][:, 0] & _tied(model, expected, actual)
         ties = int(tied.sum())
         differ["raw_label"][tied] = False
-        for row in np.flatnonzero(tied):  # the vote and the hold remember it for a while
+        for row in np.flatnonzero(tied).tolist():  # the vote and the hold remember it for a while
             reach = slice(row, row + model.rules.vote + model.rules.hold - 1)
             differ["label"][reach] = differ["strength"][reach] = False
     wrong = np.zeros(shared, bool)

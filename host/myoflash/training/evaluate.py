@@ -22,6 +22,8 @@ from myoflash.training.control import Control, control
 from myoflash.training.metrics import Scores
 from myoflash.training.table import check_size, within
 
+Trial = tuple[Span, NDArray[np.int32], Trace]
+
 
 @dataclass(frozen=True)
 class Run:
@@ -115,7 +117,7 @@ def _event_delay(model: Model, counts: NDArray[np.int32], sample: int) -> float:
     return 1000 * (sample - middle) / model.rate
 
 
-def _event_scores(model: Model, trials: list[tuple[Span, NDArray[np.int32], Trace]]) -> EventScores:
+def _event_scores(model: Model, trials: list[Trial]) -> EventScores:
     rests = [trace for span, _, trace in trials if model.labels.index(span.label) == model.rest]
     gestures = [trial for trial in trials if model.labels.index(trial[0].label) != model.rest]
     seen = [(span, counts, trace) for span, counts, trace in gestures if len(trace)]
@@ -172,7 +174,8 @@ def evaluate(model: ModelLike, data: Data, *, options: ReadOptions | None = None
     check_labels(model, recordings)
     kernel = Kernel.of(model)
     check_size(kernel, model.pipeline, sum(map(len, recordings)))
-    runs, trials = [], []
+    runs = []
+    trials: list[Trial] = []
     for recording in progress.track(recordings, "Evaluating"):
         if isinstance(cut, Sliding):
             runs.append(_windows(model, kernel, recording))

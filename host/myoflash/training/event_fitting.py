@@ -51,19 +51,25 @@ class EventTrials:
         self.repetitions = np.array([span.repetition for _, span in spans], np.int64)
         if len(set(self.labels.tolist())) < self.classes:
             raise MyoflashError("a gesture has only very short trials.", "Record it again.")
-        is_8_bit = all(int(np.abs(counts).max(initial=0)) <= 128 for counts in data.counts)
-        if is_8_bit:  # the paper's scale: 8 channels, each within plus and minus 1
-            self._counts_per_tau = 128 * group.filter.gain * len(group.channels) / 8
-        else:
-            self._counts_per_tau = self._natural_threshold() / float(np.median(TAUS))
+        self.recordings = [n for n, _ in spans]
+        self._is_8_bit = all(int(np.abs(counts).max(initial=0)) <= 128 for counts in data.counts)
         self._distances: dict[tuple[Segment, Segment], int] = {}
-        self._segments: dict[float, list[list[Segment]]] = {}
+        self.set_scale(np.arange(len(spans)))
 
-    def _natural_threshold(self) -> float:
-        """Midway, on a log scale, between rest and the weakest gesture."""
-        peaks = np.array([np.percentile(np.append(e.activity, 1), 90) for e in self.envelopes])
-        typical = [float(np.median(peaks[self.labels == k])) for k in range(self.classes)]
-        return midway(typical, self.rest)[1]
+    def set_scale(self, trials: Rows) -> None:
+        """What a threshold means. For 8-bit samples it is the paper's: 8 channels within 1.
+
+        Other devices have no such scale, so the middle of the search is put midway between
+        rest and the weakest gesture of `trials`.
+        """
+        group = self.pipeline.groups[0]
+        self._segments: dict[float, list[list[Segment]]] = {}
+        self._counts_per_tau = 128 * group.filter.gain * len(group.channels) / 8
+        if not self._is_8_bit:
+            peaks = np.array([np.percentile(np.append(e.activity, 1), 90) for e in self.envelopes])
+            own = [peaks[trials][self.labels[trials] == k] for k in range(self.classes)]
+            middle = midway([float(np.median(found)) for found in own], self.rest)[1]
+            self._counts_per_tau = max(1.0, middle) / float(np.median(TAUS))
 
     def _at(self, tau: float) -> Events:
         return self.cut.replace(tau=tau, threshold=float(np.float32(tau * self._counts_per_tau)))
@@ -139,6 +145,7 @@ class EventTrials:
         splits = self._splits(np.arange(len(self.labels)))
         predicted = []
         for seen, held in progress.track(splits, "Scoring held-out repetitions"):
+            self.set_scale(seen)
             own = tau or self.search(method, seen)
             predicted.append(self.first_events(self.fit(method, seen, own), held, own))
         if not splits:

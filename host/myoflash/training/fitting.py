@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,8 +19,8 @@ from myoflash.model.pipeline import Pipeline
 from myoflash.reference.classifying import classify
 from myoflash.reference.layout import MIN_RING, Layout, layout
 from myoflash.reference.standardising import rotate, standardise
-from myoflash.training.learners.base import Fitted, Labels, find_learner, thin
-from myoflash.training.scaling import fit_scales
+from myoflash.training.learners.base import Fitted, Geometry, Labels, find_learner, thin
+from myoflash.training.scaling import fit_scales, gain_directions
 from myoflash.training.settings import Settings
 
 TOLERATED_ROTATIONS = range(-12, 13, 4)  # eighths of an electrode
@@ -66,12 +67,20 @@ class Method:
 
     def fit(self, raw: NDArray[np.int32], labels: Labels) -> Fit:
         scales = fit_scales(raw, self.columns, shared=bool(self.ring))
-        return Fit(
-            scales, self.fit_standardised(standardise(raw, scales), labels), int(labels.max()) + 1
-        )
+        fitted = self.fit_standardised(standardise(raw, scales), labels, scales)
+        return Fit(scales, fitted, int(labels.max()) + 1)
 
-    def fit_standardised(self, features: NDArray[np.int16], labels: Labels) -> Fitted:
-        learn = find_learner(self.learner)
+    def _geometry(self, scales: Sequence[Scale]) -> Geometry | None:
+        """None with a matrix logarithm, whose edge is the very detail that steadying blurs."""
+        analyses = [block.feature.analysis for block in self.columns.blocks]
+        if any(analysis and analysis.across_channels for analysis in analyses):
+            return None
+        return Geometry(gain_directions(self.columns, scales), self.ring)
+
+    def fit_standardised(
+        self, features: NDArray[np.int16], labels: Labels, scales: Sequence[Scale]
+    ) -> Fitted:
+        learn = functools.partial(find_learner(self.learner), geometry=self._geometry(scales))
         if not self.shift_tolerant:
             return learn(features, labels, self.parameters)
         rows, turns = thin(labels, _MOST_ROTATED_WINDOWS), len(TOLERATED_ROTATIONS)

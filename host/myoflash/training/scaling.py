@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -34,6 +35,18 @@ def fit_scales(raw: NDArray[np.int32], columns: Layout, shared: bool) -> tuple[S
     for block in columns.blocks:
         scales += [_scale(raw[:, block.columns], block.feature.real)] * len(block.group.channels)
     return tuple(scales)
+
+
+def gain_directions(columns: Layout, scales: Sequence[Scale]) -> NDArray[np.float64]:
+    """A row for each channel: how many deviations the features move when it grows e times."""
+    rows: dict[int, NDArray[np.float64]] = {}
+    for block in (block for block in columns.blocks if block.feature.gain_slope):
+        for column, channel in enumerate(block.group.channels, block.first):
+            scale = scales[column]
+            gain = scale[1] if len(scale) == 2 else scale[2] / 2 ** (scale[1] + scale[3])
+            row = rows.setdefault(channel, np.zeros(len(scales)))
+            row[column] = block.feature.gain_slope * gain / FEATURE_SD
+    return np.reshape(list(rows.values()), (len(rows), len(scales)))
 
 
 def fit_efforts(

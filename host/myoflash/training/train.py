@@ -94,6 +94,7 @@ def _train_events(data: Dataset, pipeline: Pipeline, settings: Settings) -> Trai
     trials = EventTrials(data, pipeline)
     held, folds = trials.cross_validate(method, tau) or (None, 0)
     everything = np.arange(len(trials.labels))
+    trials.set_scale(everything)
     with progress.task("Searching for the threshold"):
         found = trials.fit(method, everything, tau or trials.search(method, everything))
     scores = _scores(data, held)

@@ -32,7 +32,7 @@ def command(
     myoflash export model.json -o ~/Arduino/libraries/Gestures --library arduino
     ```
     """
-    from myoflash.native.equivalence import export
+    from myoflash.exporting import export
 
     result = export(model, output, backend=backend, library=library)
     if json:

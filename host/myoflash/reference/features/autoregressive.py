@@ -31,7 +31,7 @@ def _levinson(w: Windows, order: int) -> list[f32.Reals]:
         reflection = np.clip(rest / np.where(going, error, 1.0), -1.0, 1.0)
         a = [np.where(going, a[j] - reflection * a[p - 1 - j], a[j]) for j in range(p)]
         a.append(np.where(going, reflection, 0.0))
-        error = error * (1.0 - reflection * reflection)
+        error = f32.real(error * (1.0 - reflection * reflection))
     return a
 
 

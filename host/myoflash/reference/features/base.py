@@ -73,6 +73,7 @@ class Feature:
     real: bool = False  # float32, not int32
     reads_samples: bool = False
     offset: float = 0.0
+    gain_slope: float = 0.0  # of a logarithm: the rise of raw, when the channel grows e times
 
 
 @dataclass(frozen=True)

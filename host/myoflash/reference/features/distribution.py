@@ -45,8 +45,8 @@ def _interquartile_range(at: Context) -> Feature:
 def _skewness(at: Context) -> Feature:
     def compute(w: Windows) -> f32.Reals:
         off = f32.real(_off_mean(w))
-        second = f32.total(off * off) / w.n
-        return f32.ratio(f32.total(off * off * off) / w.n, second * f32.sqrt(second))
+        second = f32.mean(off * off)
+        return f32.ratio(f32.mean(off * off * off), second * f32.sqrt(second))
 
     c = "mf_skewness(x, n, s->level)"
     return Feature("skew", c, compute, 1, "mf_moments.h", (LEVEL,), real=True, reads_samples=True)

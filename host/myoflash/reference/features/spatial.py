@@ -9,6 +9,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -138,10 +139,8 @@ def _log_covariance(name: str, slopes: bool, at: Context) -> list[Feature]:
             return f32.total(terms.transpose(0, 2, 1))
 
         c = f"mf_log_covariance_at(work->{name}, {size}, c, mf_along(c, {lag}, {size}))"
-        offset = 0 if lag else 2 * math.log(at.unit)
-        return Feature(
-            f"{name}{lag}", c, compute, 1, "mf_covariance.h", (), found, True, offset=offset
-        )
+        entry = Feature(f"{name}{lag}", c, compute, 1, "mf_covariance.h", (), found, real=True)
+        return entry if lag else replace(entry, offset=2 * math.log(at.unit))
 
     return [ring(lag) for lag in range(size // 2 + 1)]
 

@@ -56,7 +56,7 @@ def _power(w: Windows, size: int) -> Reals:
 
 def _moment(power: Reals, order: int) -> Reals:
     for _ in range(order):
-        power = power * np.arange(power.shape[-1], dtype=np.float32)
+        power = f32.real(power * np.arange(power.shape[-1], dtype=np.float32))
     return f32.total(power)
 
 

@@ -24,7 +24,7 @@ FEATURE_SETS = {
 }
 MODELS = ("lda", "lr", "svm", "mlp", "rf")
 GRIDS: dict[str, Grid] = {  # sized for a microcontroller
-    "lda": {"shrinkage": (0.03, 0.3)},
+    "lda": {"shrinkage": (0.01, 0.3)},
     "lr": {"C": (0.1,)},
     "linear-svm": {"C": (0.1, 0.01)},
     "svm": {"C": (10.0,), "max_windows": (2000,)},

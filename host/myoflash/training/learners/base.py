@@ -23,6 +23,14 @@ SEED = 0
 
 
 @dataclass(frozen=True)
+class Geometry:
+    """What is known of the features apart from the data."""
+
+    gain_directions: Floats  # for each channel, how they move when it grows e times
+    ring: int = 0  # the channels of a band, if the features lie in rings of so many
+
+
+@dataclass(frozen=True)
 class Fitted:
     classifier: Classifier
     estimator: Any  # which takes features in standard deviations: int16 / FEATURE_SD
@@ -57,11 +65,17 @@ class Learner:
         return {**self.defaults, **plain}
 
     def __call__(
-        self, features: NDArray[np.int16], labels: Labels, given: Mapping[str, Any]
+        self,
+        features: NDArray[np.int16],
+        labels: Labels,
+        given: Mapping[str, Any],
+        geometry: Geometry | None = None,
     ) -> Fitted:
         """Fit on the very values that the chip will see. `labels` hold every class from 0."""
         parameters = self.parameters(given)
         most = parameters.pop("max_windows", None)
+        if "gain_drift" in parameters:
+            parameters["geometry"] = geometry or Geometry(np.zeros((0, features.shape[1])))
         try:
             rows = thin(labels, most)
             # One thread gives the same bits on every run, and is faster at these sizes.

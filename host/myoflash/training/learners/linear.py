@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ from myoflash.model.classifiers import Linear
 from myoflash.reference.calibration import quantise
 from myoflash.reference.deciding import softness
 from myoflash.reference.real import real
-from myoflash.training.learners.base import SEED, Fitted, Floats, Labels, learner
+from myoflash.training.learners.base import SEED, Fitted, Floats, Geometry, Labels, learner
 
 
 def _fitted(estimator: Any, weights: Floats, biases: Floats) -> Fitted:
@@ -24,29 +25,56 @@ def _fitted(estimator: Any, weights: Floats, biases: Floats) -> Fitted:
     return Fitted(linear, estimator, scale)
 
 
-@learner("lda", shrinkage=0.01, solver="lsqr")
-def _lda(x: Floats, y: Labels, shrinkage: float | str, solver: str) -> Fitted:
-    """Equal priors, and a covariance that is shrunk towards its own diagonal."""
+@dataclass
+class _Covariance:
+    """A class's covariance, steadied in three ways, for a few repetitions show little of it."""
+
+    shrinkage: float  # towards its own diagonal
+    symmetry: float  # towards its mean over all turns of the band
+    gain_drift: float  # how far an electrode's gain wanders, as a share
+    geometry: Geometry
+
+    def fit(self, x: Floats) -> _Covariance:
+        centred = x - x.mean(0)
+        seen = centred.T @ centred / len(x)
+        if ring := self.geometry.ring:
+            rings = seen.reshape(len(seen) // ring, ring, -1, ring)
+            turned = sum(np.roll(rings, (turn, turn), (1, 3)) for turn in range(ring)) / ring
+            seen += self.symmetry * (np.reshape(turned, seen.shape) - seen)
+        diagonal = np.diag(self.shrinkage * np.diag(seen) + FEATURE_SD**-2)
+        drifts = self.gain_drift * self.geometry.gain_directions
+        self.covariance_ = (1 - self.shrinkage) * seen + diagonal + drifts.T @ drifts
+        return self
+
+
+@learner("lda", shrinkage=0.01, symmetry=0.3, gain_drift=0.1, solver="lsqr")
+def _lda(
+    x: Floats,
+    y: Labels,
+    shrinkage: float | str,
+    symmetry: float,
+    gain_drift: float,
+    solver: str,
+    geometry: Geometry,
+) -> Fitted:
+    """With equal priors. The solver svd, and the shrinkage auto, are scikit-learn's own."""
     from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-    from sklearn.pipeline import make_pipeline
-    from sklearn.preprocessing import FunctionTransformer
 
     classes = int(y.max()) + 1
-    spread = np.sqrt(np.mean([x[y == k].var(0) for k in range(classes)], 0) + FEATURE_SD**-2)
-    lda = LinearDiscriminantAnalysis(
-        solver=solver,
-        shrinkage=None if solver == "svd" else shrinkage,
-        priors=np.full(classes, 1 / classes),
-    )
-    if all(np.ptp(x[y == k], axis=0).max() == 0 for k in range(classes)):
-        # One window a class, or flat signals: with no covariance, take the nearest mean.
-        nudges = np.eye(x.shape[1]) / FEATURE_SD
-        means = np.stack([x[y == k][0] for k in range(classes)])
-        x = np.concatenate([mean + side for mean in means for side in (nudges, -nudges)])
-        y = np.repeat(np.arange(classes), 2 * len(nudges))
-    lda.fit(x / spread, y)
-    estimator = make_pipeline(FunctionTransformer(lambda values: values / spread), lda)
-    return _fitted(estimator, lda.coef_ / spread, lda.intercept_)
+    estimator = LinearDiscriminantAnalysis(solver=solver, priors=np.full(classes, 1 / classes))
+    if solver != "svd" and isinstance(shrinkage, str):
+        estimator.set_params(shrinkage=shrinkage)
+    elif solver != "svd":
+        shares = float(shrinkage or 0), symmetry, gain_drift
+        if not all(0 <= share <= 1 for share in shares):
+            raise ValueError("shrinkage, symmetry and gain_drift must be from 0 to 1")
+        estimator.set_params(covariance_estimator=_Covariance(*shares, geometry))
+    if len(y) == classes:  # it insists on more rows than classes
+        x, y = np.tile(x, (2, 1)), np.tile(y, 2)
+    if solver == "svd" and not any(np.ptp(x[y == k], axis=0).any() for k in range(classes)):
+        raise ValueError("the solver svd needs windows that differ within a gesture")
+    estimator.fit(x, y)
+    return _fitted(estimator, estimator.coef_, estimator.intercept_)
 
 
 @learner("lr", C=1.0, max_iter=1000, class_weight=None, one_vs_rest=False)
