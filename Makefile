@@ -1,0 +1,38 @@
+# make demo   train, export, verify, and run firmware on the bundled recording
+# make test   lint, types and every test; installs what they need, Debian packages included
+
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint tools generated
+
+demo: $(VENV)/.installed
+	$(BIN)/myoflash demo
+
+test: tools lint
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal
+
+lint: $(VENV)/.installed-for-tests
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+tools:
+	sh scripts/install-tools.sh
+
+# The example export. A test compares it with what generated/model.json gives today.
+generated: $(VENV)/.installed
+	$(BIN)/myoflash export generated/model.json -o generated/c
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "myoflash needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) -m venv $(VENV) || { echo "On Debian or Ubuntu: sudo apt-get install python3-venv"; exit 2; }
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-for-tests: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[test]'
+	touch $@ $(VENV)/.installed

@@ -1,0 +1,39 @@
+/* Linear classifiers: lda, lr and linear-svm. */
+#ifndef MF_LINEAR_H
+#define MF_LINEAR_H
+
+#include "mf_vector.h"
+
+/* Each class has `variants` rows of weights in a row, and scores the best of them. There are
+ * several in a shift-tolerant model: one for each rotation of the band. */
+MF_INLINE void mf_linear(const int16_t *x, mf_size features, const int16_t *weights,
+                         const int32_t *biases, mf_size classes, mf_size variants, int32_t *scores)
+{
+    if (variants == 1) {
+        mf_dots(x, features, weights, biases, classes, scores);
+        return;
+    }
+    for (mf_size k = 0; k < classes; k++) {
+        int32_t best = INT32_MIN;
+        for (mf_size v = 0; v < variants; v++, weights += features, biases++) {
+            const int32_t score = mf_dot(mf_rom_i32(biases), x, weights, features);
+            if (score > best)
+                best = score;
+        }
+        scores[k] = best;
+    }
+}
+
+/* The same with one variant, and with the tables in RAM, as after a recalibration. */
+static inline void mf_linear_in_ram(const int16_t *x, mf_size features, const int16_t *weights,
+                                    const int32_t *biases, mf_size classes, int32_t *scores)
+{
+    for (mf_size k = 0; k < classes; k++) {
+        uint32_t score = (uint32_t)biases[k];
+        for (mf_size i = 0; i < features; i++)
+            score += (uint32_t)mf_multiply(x[i], *weights++);
+        scores[k] = (int32_t)score;
+    }
+}
+
+#endif

@@ -1,0 +1,173 @@
+/* What each sample adds to a window's sums. `x` points at the sample; a term of order 1 also
+ * reads x[-1], and one of order 2 reads x[-2]. `y` is the same place in another channel.
+ *
+ * Terms below 2^17 are summed in 32 bits, which holds a window of 16384. Products use mf_wide. */
+#ifndef MF_TERMS_H
+#define MF_TERMS_H
+
+#include "mf_wide.h"
+
+#if MF_DSP
+#include "mf_terms_dsp.h"
+#elif MF_AVR
+#include "mf_terms_avr.h"
+#endif
+
+MF_INLINE int32_t mf_slope(const int16_t *x)
+{
+    return (int32_t)x[0] - x[-1];
+}
+
+/* a + b and a - b, saturated to 16 bits. */
+MF_INLINE int16_t mf_short_sum(int16_t a, int16_t b)
+{
+#if MF_AVR
+    return mf_avr_add(a, b);
+#else
+    return (int16_t)mf_saturate((int32_t)a + b, 16);
+#endif
+}
+
+MF_INLINE int16_t mf_short_difference(int16_t a, int16_t b)
+{
+#if MF_AVR
+    return mf_avr_subtract(a, b);
+#else
+    return (int16_t)mf_saturate((int32_t)a - b, 16);
+#endif
+}
+
+/* The slope, saturated so that a product of two fits 32 bits. */
+MF_INLINE int16_t mf_short_slope(const int16_t *x)
+{
+    return mf_short_difference(x[0], x[-1]);
+}
+
+/* The second difference of two such slopes, saturated again. */
+MF_INLINE int16_t mf_short_bend(const int16_t *x)
+{
+    return mf_short_difference(mf_short_slope(x), mf_short_slope(x - 1));
+}
+
+/* x[i] */
+MF_INLINE uint32_t mf_term_level(const int16_t *x)
+{
+    return (uint32_t)(int32_t)x[0];
+}
+
+/* |x[i]| */
+MF_INLINE uint32_t mf_term_size(const int16_t *x)
+{
+#if MF_AVR
+    return mf_avr_distance(x[0], 0);
+#else
+    return mf_magnitude(x[0]);
+#endif
+}
+
+/* |x[i] - x[i-1]| */
+MF_INLINE uint32_t mf_term_step(const int16_t *x)
+{
+#if MF_AVR
+    return mf_avr_distance(x[0], x[-1]);
+#else
+    return mf_magnitude(mf_slope(x));
+#endif
+}
+
+/* |x[i] - 2 x[i-1] + x[i-2]| */
+MF_INLINE uint32_t mf_term_bend(const int16_t *x)
+{
+    return mf_magnitude(mf_slope(x) - mf_slope(x - 1));
+}
+
+/* x[i] y[i] */
+MF_INLINE int32_t mf_term_product(const int16_t *x, const int16_t *y)
+{
+    return mf_multiply(x[0], y[0]);
+}
+
+/* (x[i] - x[i-1]) (y[i] - y[i-1]), each factor saturated to 16 bits */
+MF_INLINE int32_t mf_term_slope_product(const int16_t *x, const int16_t *y)
+{
+    return mf_multiply(mf_short_slope(x), mf_short_slope(y));
+}
+
+/* The same of second differences */
+MF_INLINE int32_t mf_term_bend_product(const int16_t *x, const int16_t *y)
+{
+    return mf_multiply(mf_short_bend(x), mf_short_bend(y));
+}
+
+/* |x[i] - y[i]|, and |x[i] + y[i]|, saturated to 16 bits before the sign is dropped */
+MF_INLINE uint32_t mf_term_apart(const int16_t *x, const int16_t *y)
+{
+    const int16_t difference = mf_short_difference(x[0], y[0]);
+    return mf_term_size(&difference);
+}
+
+MF_INLINE uint32_t mf_term_together(const int16_t *x, const int16_t *y)
+{
+    const int16_t sum = mf_short_sum(x[0], y[0]);
+    return mf_term_size(&sum);
+}
+
+/* The same of second differences */
+MF_INLINE uint32_t mf_term_bends_apart(const int16_t *x, const int16_t *y)
+{
+    const int16_t a = mf_short_bend(x), b = mf_short_bend(y);
+    return mf_term_apart(&a, &b);
+}
+
+MF_INLINE uint32_t mf_term_bends_together(const int16_t *x, const int16_t *y)
+{
+    const int16_t a = mf_short_bend(x), b = mf_short_bend(y);
+    return mf_term_together(&a, &b);
+}
+
+/* (x[i] - x[i-1])^2, below 2^32 */
+MF_INLINE uint32_t mf_term_step_square(const int16_t *x)
+{
+    return mf_term_step(x) * mf_term_step(x);
+}
+
+/* |e[i] - 2 e[i-1] + e[i-2]| with e = x^2, at most 2^31 */
+MF_INLINE uint32_t mf_term_energy_bend(const int16_t *x)
+{
+    const uint32_t outer = (uint32_t)mf_term_product(x, x) + (uint32_t)mf_term_product(x - 2, x - 2);
+    const uint32_t inner = 2u * (uint32_t)mf_term_product(x - 1, x - 1);
+    return outer < inner ? inner - outer : outer - inner;
+}
+
+/* Whether x[i] x[i-1] < 0, with a step of at least `threshold` */
+MF_INLINE uint32_t mf_term_crossing(const int16_t *x, uint32_t threshold)
+{
+    const uint32_t crosses = (uint32_t)mf_term_product(x, x - 1) >> 31;
+    return crosses & (mf_term_step(x) >= threshold);
+}
+
+/* Whether (x[i-1] - x[i-2]) (x[i-1] - x[i]) is positive, and at least `threshold` */
+MF_INLINE uint32_t mf_term_turn(const int16_t *x, uint32_t threshold)
+{
+    const int32_t after = mf_slope(x), before = mf_slope(x - 1);
+#if MF_DSP
+    const uint32_t turns = (uint32_t)((uint64_t)((int64_t)after * before) >> 63);
+#else /* the sign bit is set where one slope is negative, and so is minus the other */
+    const uint32_t turns = (uint32_t)((after & -before) | (before & -after)) >> 31;
+#endif
+    return turns & (mf_term_step(x) * mf_term_step(x - 1) >= threshold);
+}
+
+/* Whether |x[i] - x[i-1]| is at least `threshold` */
+MF_INLINE uint32_t mf_term_big_step(const int16_t *x, uint32_t threshold)
+{
+    return mf_term_step(x) >= threshold;
+}
+
+/* Whether |x[i]| is at least `threshold` */
+MF_INLINE uint32_t mf_term_big_size(const int16_t *x, uint32_t threshold)
+{
+    return mf_term_size(x) >= threshold;
+}
+
+#endif

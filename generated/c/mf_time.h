@@ -1,0 +1,51 @@
+/* Time-domain features, from a window's exact sums.
+ *
+ * Nothing is divided by the window's length: that is part of the feature's unit, which
+ * standardising absorbs. Only a trial, whose length `n` varies, is rescaled to the nominal
+ * length `window`; for sliding windows the two are one constant and the branch disappears. */
+#ifndef MF_TIME_H
+#define MF_TIME_H
+
+#include "mf_root.h"
+#include "mf_wide.h"
+
+/* mean, mav, aac, aac2, myop: the sum as if over `window` samples. */
+MF_INLINE int32_t mf_average(uint32_t sum, mf_size n, mf_size window)
+{
+    return n == window ? (int32_t)sum : (int32_t)((int64_t)(int32_t)sum * window / n);
+}
+
+/* ssi, dssi: a wide sum without its lowest `shift` bits. */
+MF_INLINE int32_t mf_total(mf_wide sum, int shift)
+{
+    return (int32_t)(mf_wide_value(sum) >> shift);
+}
+
+/* rms, dasdv: the root of a sum of squares, with `fraction` bits of fraction. */
+MF_INLINE int32_t mf_root_mean(mf_wide squares, mf_size n, mf_size window, int fraction)
+{
+    uint64_t sum = (uint64_t)squares.high << 32 | squares.low;
+    if (n != window)
+        sum = sum * window / n;
+    return (int32_t)mf_root(sum << 2 * fraction);
+}
+
+/* n sum(x^2) - sum(x)^2, which is n (n - 1) times the variance. At most 2^58. */
+MF_INLINE uint64_t mf_spread(uint32_t level, mf_wide squares, mf_size n, mf_size window)
+{
+    const int64_t sum = (int32_t)level;
+    const uint64_t spread = (uint64_t)(mf_wide_value(squares) * n - sum * sum);
+    return n == window ? spread : spread / n * window / (n - 1) * (window - 1);
+}
+
+MF_INLINE int32_t mf_variance(uint32_t level, mf_wide squares, mf_size n, mf_size window, int shift)
+{
+    return (int32_t)(mf_spread(level, squares, n, window) >> shift);
+}
+
+MF_INLINE int32_t mf_deviation(uint32_t level, mf_wide squares, mf_size n, mf_size window)
+{
+    return (int32_t)mf_root(mf_spread(level, squares, n, window));
+}
+
+#endif

@@ -1,0 +1,82 @@
+"""The Model's classifiers against the scikit-learn estimators that they were made from."""
+
+import numpy as np
+import pytest
+
+from models import LEARNERS, repetitions, trained
+from myoflash import MyoflashError, reference
+from myoflash.model.base import FEATURE_SD, ONE
+from myoflash.reference.classifying import classify
+from myoflash.reference.deciding import confidence
+from myoflash.training.learners.base import find_learner, thin
+
+CASES = [(name, {}) for name in LEARNERS] + [
+    ("lda", {"solver": "svd"}),
+    ("lr", {"one_vs_rest": True}),
+    ("svm", {"kernel": "poly", "degree": 3}),
+    ("dt", {"max_depth": 3}),
+    ("rf", {"max_depth": 4, "n_estimators": 20}),
+    ("knn", {"weights": "uniform", "n_neighbors": 4}),
+    ("mlp", {"activation": "tanh", "hidden_layer_sizes": "12,6"}),
+]
+
+
+@pytest.fixture(scope="module")
+def windows():
+    model, found = trained(), []
+    for part in (repetitions(1, 2, 3), repetitions(4, 5, 6)):
+        traces = reference.run_many(model, [model.counts(r) for r in part])
+        labels = [model.labels.index(r.spans[0].label) for r in part]
+        features = np.concatenate([trace.features for trace in traces])
+        found.append((features, np.repeat(labels, [len(trace) for trace in traces])))
+    return found[0][0][::5], found[0][1][::5], found[1][0]
+
+
+@pytest.mark.parametrize("classes", [2, 5])
+@pytest.mark.parametrize(("name", "parameters"), CASES, ids=str)
+def test_labels_agree_with_the_estimator(windows, name, parameters, classes):
+    features, labels, unseen = windows
+    fitted = find_learner(name)(features, labels % classes, parameters)
+    _, found = classify(fitted.classifier, unseen, classes)
+    assert len(set(found)) > 1
+    assert (found == fitted.estimator.predict(unseen / FEATURE_SD)).mean() >= 0.999
+
+
+@pytest.mark.parametrize("name", ["lda", "lr", "rf", "knn", "mlp", "xgboost"])
+def test_confidence_is_the_estimators_probability(windows, name):
+    features, labels, unseen = windows
+    fitted = find_learner(name)(features, labels, {})
+    scores, found = classify(fitted.classifier, unseen, 5)
+    expected = fitted.estimator.predict_proba(unseen / FEATURE_SD).max(1)
+    assert abs(confidence(fitted.classifier.softness, scores, found) / ONE - expected).max() < 0.02
+
+
+@pytest.mark.parametrize("name", LEARNERS)
+def test_a_single_flat_window_a_class_still_fits(name):
+    features = np.array([[0, 500, 0], [0, -500, 0]], np.int16)
+    fitted = find_learner(name)(features, np.arange(2), {})
+    assert classify(fitted.classifier, features, 2)[0].shape == (2, 2)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "said"),
+    [
+        ("svm", {"C": -1}, "'C' parameter"),
+        ("svm", {"kernel": "sigmoid"}, "rbf or poly"),
+        ("svm", {"kernel": "poly", "degree": 5, "gamma": 1e4}, "overflow"),
+        ("lda", {"depth": 3}, "It takes: shrinkage"),
+        ("knn", {"n_neighbors": 0}, "from 1 to 64"),
+        ("rf", {"n_estimators": 10**6}, "from 1 to 1000"),
+        ("mlp", {"hidden_layer_sizes": "big"}, "cannot fit mlp"),
+        ("xgboost", {"max_depth": "deep"}, "cannot fit xgboost"),
+    ],
+)
+def test_bad_hyperparameters_are_explained(name, parameters, said):
+    features = np.array([[0, 500], [0, -500], [9, 400], [9, -400]], np.int16)
+    with pytest.raises(MyoflashError, match=said):
+        find_learner(name)(features, np.array([0, 1, 0, 1]), parameters)
+
+
+def test_thinning_keeps_every_class():
+    labels = np.repeat([0, 1, 2], [1000, 500, 1])
+    assert np.bincount(labels[thin(labels, 150)]).tolist() == [99, 49, 1]
