@@ -9,7 +9,8 @@ import numpy as np
 
 from myoflash.cli.output import percent, print_table
 from myoflash.codegen import generate
-from myoflash.device.cost.chips import chip_of
+from myoflash.device.boards import load_board
+from myoflash.device.cost.chips import Chip, chip_of
 from myoflash.device.cost.measuring import steady_work
 from myoflash.device.cost.program import built
 from myoflash.device.cost.running import Stream, Timed
@@ -51,9 +52,14 @@ def _worst_rate(timed: Timed, hop: int) -> float:
     return float(timed.counts.sum()) / (len(timed.counts) - 1)
 
 
+def _whole_chip() -> Chip:
+    """With all of its flash. The board keeps a quarter of it for calibrations."""
+    return chip_of(load_board("stm32f405").model_copy(update={"flash_bytes": 1 << 20}))
+
+
 def _measure(workload: Workload) -> tuple[float, list[str]]:
     model, recorded = workload.model, workload.streams
-    with built(chip_of("stm32f405"), generate(model), ["-O2"]) as program:
+    with built(_whole_chip(), generate(model), ["-O2"]) as program:
         run = exact_run(model, program, recorded + _hard_streams(workload))
     usual = steady_work(run.streams[: len(recorded)], workload.hop > 0).per_decision
     worst = max(int(timed.counts.max()) for timed in run.streams)

@@ -132,7 +132,7 @@ def built(
         objects = _compile(chip, folder, sources, flags)
         flash, ram = _link_alone(chip, folder, objects, roots, collect)
         check_fits(chip.board, "the model needs", flash, ram)
-        macros = [flag for flag in flags if flag.startswith("-D")]
+        macros = [flag for flag in flags if flag.startswith("-DMF_")]
         _link_harness(
             chip, folder, objects, main or bundled("firmware") / "bench/streams.c", macros
         )
