@@ -11,7 +11,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -25,6 +25,7 @@ from myoflash.files import cache_folder, write_file, write_files
 
 BUILD_SECONDS = 1800  # the stock platforms download their compilers first
 KEPT_PROJECTS = 100
+DAY = 86400
 
 
 @dataclass(frozen=True)
@@ -86,15 +87,20 @@ def _exclusive(folder: Path) -> Iterator[None]:
         yield
 
 
+def _shared_objects() -> Path:
+    return cache_folder("objects") / "scons"
+
+
 def _prune(cache: Path) -> None:
-    """Remove the oldest projects, but none that another process may still be using."""
-    try:
+    """Remove the oldest projects and objects, but none that another process may be using."""
+    with suppress(OSError):  # another process is at it
         aged = sorted((path.stat().st_mtime, path) for path in cache.iterdir())
-    except OSError:  # another process is at it
-        return
-    for used, path in aged[:-KEPT_PROJECTS]:
-        if used < time.time() - 86400:
-            shutil.rmtree(path, ignore_errors=True)
+        for used, path in aged[:-KEPT_PROJECTS]:
+            if used < time.time() - DAY:
+                shutil.rmtree(path, ignore_errors=True)
+        for path in _shared_objects().glob("*/*"):
+            if path.stat().st_mtime < time.time() - 30 * DAY:  # SCons touches what it uses
+                path.unlink()
 
 
 def run_platformio(folder: Path, toolchain: Toolchain, *arguments: str) -> tuple[int, str]:
@@ -103,7 +109,7 @@ def run_platformio(folder: Path, toolchain: Toolchain, *arguments: str) -> tuple
     if toolchain == "system":  # private, so that nothing is shared, looked up or reported
         environment = {k: v for k, v in environment.items() if not k.startswith("PLATFORMIO_")}
         environment["PLATFORMIO_CORE_DIR"] = str(folder / ".pio" / "core")
-        environment["MYOFLASH_CORE_CACHE"] = str(cache_folder("arduino-core") / "objects")
+        environment["MYOFLASH_OBJECTS"] = str(_shared_objects())
     environment["PLATFORMIO_WORKSPACE_DIR"] = str(folder / ".pio")
     environment["PLATFORMIO_SETTING_ENABLE_TELEMETRY"] = "no"
     environment["PLATFORMIO_DISABLE_UPGRADE_CHECK"] = "true"

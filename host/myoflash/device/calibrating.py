@@ -1,27 +1,34 @@
 """Recalibration on the board itself, and zeroing of force sensors. The PC only gives the cues.
 
-with connect(port="/dev/ttyACM0") as session:
-    calibrate_live(session.link, model, prompt=print)
+`calibrate` is the command. The other functions work on a link that is already open.
 """
 
 from __future__ import annotations
 
 import math
 import struct
+import sys
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from myoflash import progress
+from myoflash.device.boards import Board, load_board
 from myoflash.device.link import Link, Refused, Status
 from myoflash.device.protocol import Request, Result, Stage
+from myoflash.device.session import check_target, connect
 from myoflash.errors import CheckFailed, MyoflashError
-from myoflash.model import Model
+from myoflash.files import PathLike
+from myoflash.model import Model, ModelLike, as_model
+from myoflash.recordings import Data, ReadOptions, load
 from myoflash.reference import calibration as reference
 from myoflash.reference import run_many
 from myoflash.reference.calibration import Calibration, Declined
+from myoflash.training.adapt import held_stretches
 
 Stretch = tuple[int, NDArray[np.int32]]  # a label's index, and frames of that gesture
 
@@ -29,6 +36,102 @@ HOLD_SECONDS = 4.0
 SAVE_SECONDS = 60.0  # an AVR fits for seconds, and then takes 3.4 ms for each byte
 ZERO_FRAMES = 64  # RECOGNIZER_ZERO_FRAMES of the firmware
 _POLL_SECONDS = 0.05
+
+
+@dataclass(frozen=True)
+class Calibrated:
+    """What a board uses now."""
+
+    board: str
+    model: Model  # that computes on the PC what the board now does, apart from a resting level
+    calibration: Calibration | None  # None for the trained model
+    zeroed: bool = False  # the resting level has just been set
+    compared: bool = False  # with the PC's own result, and found equal
+
+    def to_json(self) -> dict[str, Any]:
+        found = self.calibration
+        return {
+            "board": self.board,
+            "calibrated": found is not None,
+            "rotation": found.rotation / 8 if found else None,  # in electrodes
+            "refitted": found.refitted if found else None,
+            "equals_pc": self.compared or None,
+            "zeroed": self.zeroed,
+        }
+
+
+def count_down(label: str) -> None:
+    """The usual prompt: name the gesture on stderr, and give the wearer three seconds."""
+    print(f"Make the gesture {label!r}, and hold it.", end="", file=sys.stderr)
+    for left in (3, 2, 1):
+        print(f" {left}", end="" if left > 1 else "\n", file=sys.stderr, flush=True)
+        time.sleep(1)
+
+
+def calibrate(
+    model: ModelLike,
+    data: Data | None = None,
+    *,
+    gestures: Sequence[str] = (),
+    every: bool = False,
+    show: bool = False,
+    reset: bool = False,
+    zero: bool = False,
+    seconds: float = HOLD_SECONDS,
+    prompt: Callable[[str], object] = count_down,
+    output: PathLike | None = None,
+    board: Board | PathLike | None = None,
+    port: str | None = None,
+    baud: int | None = None,
+    emulate: bool = False,
+    options: ReadOptions | None = None,
+) -> Calibrated:
+    """Have a board that runs `model` recalibrate itself, and keep the result.
+
+    It learns from the recordings `data`, or from the wearer, who holds `gestures`, `every`
+    gesture, or else the one that shows a rotation best. `prompt` gets each gesture's name, and
+    returns once it is being held. Or: `show` only reads the board's calibration, `reset` forgets
+    it, and `zero` sets the resting level of force sensors. `output` saves the resulting model.
+    """
+    wishes = {"recordings": data is not None, "--gesture": bool(gestures), "--all": every}
+    wishes |= {"--show": show, "--reset": reset, "--zero": zero}
+    chosen = load_board(board or "native") if board or emulate else None
+    _check_wishes(wishes, check_target(chosen, port, emulate), output)
+    model = as_model(model)
+    label_indices(model, gestures)
+    stretches = None if data is None else held_stretches(model, load(data, options))
+
+    found = None
+    with connect(chosen, port=port, baud=baud, emulate=emulate, model=model, fast=True) as session:
+        link = session.link
+        if zero:
+            set_resting_level(link, model, prompt)
+        elif reset:
+            reset_calibration(link, model)
+        elif show:
+            found = read_calibration(link, model)
+        elif stretches is not None:
+            found = calibrate_from_recordings(link, model, stretches)
+        else:
+            labels = model.labels if every else gestures
+            found = calibrate_live(link, model, labels, seconds=seconds, prompt=prompt)
+    adapted = found.apply(model) if found else model
+    if output is not None:
+        adapted.save(output)
+    return Calibrated(link.info.board, adapted, found, zeroed=zero, compared=data is not None)
+
+
+def _check_wishes(wishes: dict[str, bool], emulate: bool, output: PathLike | None) -> None:
+    given = [name for name, wanted in wishes.items() if wanted]
+    if len(given) > 1:
+        raise MyoflashError(f"{' and '.join(given)} exclude each other.", "Give one of them.")
+    if emulate and given != ["recordings"]:
+        raise MyoflashError(
+            "an emulated board has no wearer, and forgets everything when the command ends.",
+            "Give recordings to calibrate it from.",
+        )
+    if output and given == ["--zero"]:
+        raise MyoflashError("the resting level is no part of a model.", "Leave out --output.")
 
 
 def _require_calibration(link: Link, model: Model) -> None:
@@ -173,7 +276,7 @@ def calibrate_live(
         return _finish(link, model)
 
 
-def zero(link: Link, model: Model) -> None:
+def set_resting_level(link: Link, model: Model, prompt: Callable[[str], object]) -> None:
     """Take the next frames as the resting level of force sensors, until the board is reset."""
     link.require_model(model.hash)
     if not link.info.can_zero:
@@ -183,6 +286,7 @@ def zero(link: Link, model: Model) -> None:
     _require_signal(link)
     link.go_live()
     with link.restoring():
+        prompt("rest" if model.rest is None else model.labels[model.rest])
         link.request(Request.ZERO, 1)
         status = _await_frames(link, ZERO_FRAMES, "Keep the hand relaxed")
         if status.frames_wanted:

@@ -18,6 +18,7 @@ from support import need_tools
 
 EMULATED = ["native", "stm32f405", "microbit", "mega2560", "nano"]
 SANITIZERS = ("-fsanitize=address,undefined", "-fno-sanitize-recover=all", "-g")
+_images = {}
 _PROGRAMS = {
     "process": ["cc"],
     "qemu": ["arm-none-eabi-gcc", "qemu-system-arm"],
@@ -65,10 +66,13 @@ def save(folder, chosen=None, holds=None):
 def build(board, chosen=None, frontend=None, *, emulated=True, sanitize=False, **options):
     """An image whose own code compiled without a warning."""
     need_emulator(board)
-    firmware = plan(chosen, load_board(board), frontend=frontend, emulated=emulated, **options)
-    image = building.build(dataclasses.replace(firmware, flags=SANITIZERS if sanitize else ()))
-    assert "warning:" not in image.log, image.log
-    return image
+    key = (board, chosen and chosen.hash, frontend, emulated, sanitize, *options.items())
+    if key not in _images:
+        firmware = plan(chosen, load_board(board), frontend=frontend, emulated=emulated, **options)
+        flags = (*SANITIZERS, "-O0") if sanitize else ()
+        _images[key] = building.build(dataclasses.replace(firmware, flags=flags))
+    assert "warning:" not in _images[key].log, _images[key].log
+    return _images[key]
 
 
 @contextlib.contextmanager

@@ -8,9 +8,15 @@ from platformio.project.config import ProjectConfig
 from device import rig
 from myoflash.device import building
 from myoflash.device.boards import boards, load_board
+from myoflash.device.firmware import plan
 from myoflash.device.flashing import flash, write_project
 from myoflash.device.library import library_files
-from myoflash.device.project import platformio_files
+from myoflash.device.project import (
+    BARE_METAL_LINK_FLAGS,
+    compiler_flags,
+    make_project,
+    platformio_files,
+)
 from myoflash.errors import MyoflashError
 from myoflash.files import write_files
 from myoflash.native import checked_sources
@@ -37,15 +43,32 @@ KERNELS = {
 @pytest.mark.parametrize(("board", "frontend"), COMPILED)
 def test_front_ends_that_are_said_to_compile_do(board, frontend, tmp_path):
     (tmp_path / "four.toml").write_text(f'frontend = "{frontend}"\nchannels = 4\n')
-    image = rig.build(board, None, tmp_path / "four.toml", emulated=False)
-    assert b"mf_frontend_read" in image.program.read_bytes()
+    chosen = load_board(board)
+    if chosen.is_bare_metal:  # one call of the compiler is much quicker than PlatformIO
+        need_tools(chosen.cpu.compiler)
+        firmware = plan(None, chosen, frontend=tmp_path / "four.toml")
+        write_files(tmp_path, make_project(firmware).files)
+        program = tmp_path / "firmware.elf"
+        flags = [*chosen.cpu.flags, *compiler_flags(firmware), "-std=c99", "-Werror"]
+        link = [*BARE_METAL_LINK_FLAGS, "-Tfirmware.ld", "-o", program]
+        sources = (tmp_path / "src").rglob("*.c")
+        subprocess.run([chosen.cpu.compiler, *flags, *sources, *link], cwd=tmp_path, check=True)
+    else:
+        program = rig.build(board, None, tmp_path / "four.toml", emulated=False).program
+    assert b"mf_frontend_read" in program.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def exported(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("export")
+    write_files(folder, checked_sources(rig.model(250)))
+    return folder
 
 
 @pytest.mark.parametrize("cpu", KERNELS)
-def test_the_kernel_compiles_for_the_other_cpus(cpu, tmp_path):
+def test_the_kernel_compiles_for_the_other_cpus(cpu, exported, tmp_path):
     need_tools(KERNELS[cpu][0], "arm-none-eabi-gcc")
-    write_files(tmp_path, checked_sources(rig.model()))
-    sources = sorted(tmp_path.glob("*.c"))
+    sources = sorted(exported.glob("*.c"))
     flags = ["-std=c99", "-O2", "-Wall", "-Wextra", "-Werror", "-DMF_CALIBRATION=1", "-c"]
     subprocess.run([*KERNELS[cpu], *flags, *sources], cwd=tmp_path, check=True)
     assert len(list(tmp_path.glob("*.o"))) == len(sources) > 0
@@ -54,9 +77,9 @@ def test_the_kernel_compiles_for_the_other_cpus(cpu, tmp_path):
 @pytest.mark.parametrize(
     "board", [board for board in boards() if board.stock], ids=lambda b: b.name
 )
-def test_a_project_for_the_stock_platform_is_whole(board, tmp_path):
+def test_a_project_for_the_stock_platform_is_whole(board, exported, tmp_path):
     folder = tmp_path / "project"
-    write_project(folder, rig.model(250), board, frontend="ads1298")
+    write_project(folder, rig.model(250), board, frontend="ads1298", sources=exported)
     config = ProjectConfig(str(folder / "platformio.ini"))
     assert config.validate(silent=True)
     assert config.warnings == []
@@ -78,6 +101,7 @@ def test_the_nano_with_the_new_bootloader_builds():
 
 def test_a_users_board_is_one_file_and_a_cache_may_have_an_odd_name(tmp_path, monkeypatch):
     rig.need_emulator("stm32f405")
+    model = rig.model()
     monkeypatch.setenv("MYOFLASH_CACHE", str(tmp_path / "my cache ñ"))
     path = tmp_path / "my board.toml"
     path.write_text(
@@ -85,7 +109,7 @@ def test_a_users_board_is_one_file_and_a_cache_may_have_an_odd_name(tmp_path, mo
         "defines = { PORT_CRYSTAL_MHZ = 12 }\n"
     )
     assert load_board(path).evidence.firmware == "generated"
-    result = flash(rig.model(), path, emulate=True)
+    result = flash(model, path, emulate=True)
     assert (result.board, result.can_calibrate) == ("my_board", False)
     assert "recalibration on the board is left out" in result.notes[0]
 

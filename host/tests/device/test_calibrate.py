@@ -224,7 +224,7 @@ def test_zeroing_takes_a_drift_away_and_outlasts_the_stream():
     with rig.running("native", model, "mux", sanitize=True) as (link, emulator):
         emulator.play(holds[0].samples + drift)
         assert label() == fist
-        calibrating.zero(link, model)
+        calibrating.set_resting_level(link, model, prompt=print)
         assert (label(), label()) == (rest, rest)
         emulator.play(holds[2].samples + drift)
         assert label() == fist

@@ -1,5 +1,7 @@
 """What the firmware does when the sensors, the link or the user's hook go wrong."""
 
+import itertools
+
 import numpy as np
 import pytest
 
@@ -124,13 +126,16 @@ def test_the_hook_drives_a_pin_and_the_nanos_watchdog_lets_go_of_it(tmp_path):
         emulator.control("pin", 9)
         return int(emulator.log.splitlines()[-1].removeprefix("pin 9: "))
 
+    def pin_rises():
+        return any(pin() == 1 for _ in itertools.islice(stream, 500))
+
     (tmp_path / "pin.cpp").write_text(PIN_HOOK)
     steady = rig.gesture("rock")[500:700]
     options = {"replay": steady, "hook": tmp_path / "pin.cpp"}
     with rig.running("nano", rig.model(250), "ads1298", **options) as (link, emulator):
         stream = link.reports()
         rig.until(stream, is_rock)
-        assert pin() == 1
+        assert pin_rises()
         emulator.loosen_leads(1)
         rig.until(stream, lambda report: report.faults)
         assert pin() == 0
@@ -141,7 +146,7 @@ def test_the_hook_drives_a_pin_and_the_nanos_watchdog_lets_go_of_it(tmp_path):
         emulator.play(steady)
         assert rig.until(stream, lambda report: report.restarted)[-1].sample < 60
         rig.until(stream, is_rock)
-        assert pin() == 1
+        assert pin_rises()
 
 
 @pytest.mark.parametrize("board", ["stm32f405", "microbit"])

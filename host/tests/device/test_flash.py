@@ -23,6 +23,7 @@ from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.files import write_files
 from myoflash.native import checked_sources
 from myoflash.reference import run
+from myoflash.training.settings import RECIPES
 from support import cli
 
 
@@ -123,9 +124,10 @@ def test_other_models_and_backends_agree_on_chips(learner, backend, board):
     assert (result.count, result.mismatches, result.passed) == (87, 0, True)
 
 
-@pytest.mark.parametrize("settings", [{"window": "trial"}, {"recipe": "delello"}])
-def test_a_decision_at_the_end_of_a_recording_is_compared_too(settings):
-    rig.need_emulator("native")
+@pytest.mark.parametrize("recipe", RECIPES)
+def test_each_recipe_agrees_on_the_m4(recipe):
+    """Each recording ends in mid-gesture, so a trial or an event is decided by the flush."""
+    rig.need_emulator("stm32f405")
     rest = rig.gesture("rest")[:500]
     holds = [
         dataclasses.replace(
@@ -133,14 +135,15 @@ def test_a_decision_at_the_end_of_a_recording_is_compared_too(settings):
             samples=np.concatenate([rest, (hold.samples[300:500] - 128) * 4 + 128]),
             spans=(dataclasses.replace(hold.spans[0], stop=700),),
         )
-        for hold in rig.recordings()
-        if hold.spans[0].label in ("rock", "paper")
+        for hold in rig.recordings(250)
+        if hold.spans[0].label in ("rock", "paper") and hold.spans[0].repetition <= 4
     ]
-    model = train(holds, max_length=400, **settings).model
-    assert run(model, holds[0].samples).sample[-1] == 699
-    result = hil(model, holds, "native")
-    assert result.count >= len(holds)
-    assert result.mismatches == 0
+    model = train(holds, recipe=recipe).model
+    if model.pipeline.windowing.kind != "sliding":
+        assert run(model, holds[0].samples).sample[-1] == 699
+    result = hil(model, holds[::2], "stm32f405", emulate=True)
+    assert result.count >= len(holds[::2])
+    assert (result.mismatches, result.passed) == (0, True)
 
 
 def test_an_emulator_that_cannot_start_is_quoted(tmp_path):

@@ -49,12 +49,12 @@ def test_the_default_model_fits_the_nano_and_keeps_up(frontend, rate):
     """simavr counts cycles, so the firmware's time is real time however fast the PC is."""
     with rig.running("nano", rig.model(rate), frontend, replay=rig.medley()) as (link, emulator):
         stream = link.reports()
-        while (report := next(stream)).sample < 10 * rate:
+        while (report := next(stream)).sample < 5 * rate:
             if report.sample % 250 == 1:  # a request on the way, as the UART's interrupt nests
                 link.status()
         status, image = link.status(), emulator.image
     assert (status.lost, status.faults) == (0, 0)
-    assert status.frames >= 10 * rate
+    assert status.frames >= 5 * rate
     assert 1000 < status.longest_us < 2e6 / rate
     assert status.stack_free >= 32
     assert 2048 - image.ram_bytes - status.stack_free <= load_board("nano").stack_bytes

@@ -4,7 +4,7 @@ custom_compiler       the name of GCC, such as avr-gcc
 custom_arduino_core   the folder of the Arduino AVR core, with custom_arduino_variant
 custom_upload         the uploader's arguments, one on a line; {hex} and {port} are filled in
 
-The environment variable MYOFLASH_CORE_CACHE may name a folder for the compiled core.
+The environment variable MYOFLASH_OBJECTS may name a folder where projects share compiled files.
 """
 
 import os
@@ -16,6 +16,7 @@ from SCons.Script import AlwaysBuild, Default, DefaultEnvironment
 env = DefaultEnvironment()
 prefix = env.GetProjectOption("custom_compiler").removesuffix("gcc")
 
+env.CacheDir(os.environ.get("MYOFLASH_OBJECTS"))
 env.Replace(
     CC=f"{prefix}gcc",
     CXX=f"{prefix}g++",
@@ -49,7 +50,6 @@ def add_arduino_core(root):
     library.ProcessFlags(env.get("BUILD_FLAGS"))
     library.Replace(CPPPATH=headers, ASPPFLAGS=["$CCFLAGS", "-x", "assembler-with-cpp"])
     library.Append(CCFLAGS=["-w"])
-    library.CacheDir(os.environ.get("MYOFLASH_CORE_CACHE"))
     objects = [
         library.Object(f"$BUILD_DIR/core/{path.name}.o", str(path))
         for path in sorted([*core.iterdir(), *spi.iterdir()])
@@ -70,10 +70,12 @@ def upload(target, source, env):
 if env.GetProjectOption("custom_arduino_core", ""):
     add_arduino_core(Path(env.GetProjectOption("custom_arduino_core")))
 
+program = env.BuildProgram()
 image = env.Command(
     "$BUILD_DIR/firmware.hex",
-    env.BuildProgram(),
+    program,
     env.VerboseAction("$OBJCOPY -O ihex -R .eeprom $SOURCE $TARGET", "Building $TARGET"),
 )
+env.NoCache(program, image)  # SCons does not know that they depend on the linker script
 AlwaysBuild(env.Alias("upload", image, env.VerboseAction(upload, "Uploading $SOURCE")))
 Default(image)

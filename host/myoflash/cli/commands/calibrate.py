@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from myoflash.cli.output import Json, err, print_json, printable, say
+from myoflash.cli.output import Json, print_json, say
 from myoflash.cli.reading import Reading
-from myoflash.errors import MyoflashError
 
 if TYPE_CHECKING:
-    from myoflash.reference.calibration import Calibration
+    from myoflash.device.calibrating import Calibrated
 
-_COUNTDOWN_SECONDS = 3
 _BOARD = "The board"
 
 
@@ -76,79 +73,36 @@ def command(
 
     `myoflash calibrate model.json --reset`
     """
-    from myoflash.device import calibrating
-    from myoflash.device.session import connect
-    from myoflash.model import as_model
-    from myoflash.recordings import load
-    from myoflash.training.adapt import held_stretches
+    from myoflash.device.calibrating import calibrate
 
-    wishes = {"recordings": data, "--gesture": gesture, "--all": every, "--show": show}
-    _check_wishes(wishes | {"--reset": reset, "--zero": zero}, emulate or board == "native", output)
-    loaded = as_model(model)
-    calibrating.label_indices(loaded, gesture or [])
-    stretches = held_stretches(loaded, load(data, reading.options())) if data else None
-
-    found = None
-    with connect(board, port=port, baud=baud, emulate=emulate, model=loaded, fast=True) as session:
-        link = session.link
-        if zero:
-            _prompt("rest")
-            calibrating.zero(link, loaded)
-        elif reset:
-            calibrating.reset_calibration(link, loaded)
-        elif show:
-            found = calibrating.read_calibration(link, loaded)
-        elif stretches is not None:
-            found = calibrating.calibrate_from_recordings(link, loaded, stretches)
-        else:
-            labels = loaded.labels if every else gesture or ()
-            found = calibrating.calibrate_live(
-                link, loaded, labels, seconds=seconds, prompt=_prompt
-            )
-
-    if output is not None:
-        (found.apply(loaded) if found else loaded).save(output)
-    facts = {"zeroed": True} if zero else _facts(found, compared=stretches is not None)
+    result = calibrate(
+        model,
+        data or None,
+        gestures=gesture or (),
+        every=every,
+        show=show,
+        reset=reset,
+        zero=zero,
+        seconds=seconds,
+        output=output,
+        board=board,
+        port=port,
+        baud=baud,
+        emulate=emulate,
+        options=reading.options(),
+    )
     if json:
-        print_json({"board": link.info.board, **facts})
+        print_json(result.to_json())
     else:
-        say(_sentence(facts))
+        say(_sentence(result))
 
 
-def _check_wishes(wishes: dict[str, object], emulate: bool, output: Path | None) -> None:
-    given = [name for name, value in wishes.items() if value]
-    if len(given) > 1:
-        raise MyoflashError(f"{' and '.join(given)} exclude each other.", "Give one of them.")
-    if emulate and given != ["recordings"]:
-        raise MyoflashError(
-            "an emulated board has no wearer, and forgets everything when the command ends.",
-            "Give recordings to calibrate it from.",
-        )
-    if output and given == ["--zero"]:
-        raise MyoflashError("the resting level is no part of a model.", "Leave out --output.")
-
-
-def _prompt(label: str) -> None:
-    err.print(printable(f"Make the gesture {label}, and hold it."), end=" ", soft_wrap=True)
-    for left in range(_COUNTDOWN_SECONDS, 0, -1):
-        err.print(left, end=" " if left > 1 else "\n")
-        time.sleep(1)
-
-
-def _facts(found: Calibration | None, *, compared: bool) -> dict[str, Any]:
-    return {
-        "calibrated": found is not None,
-        "rotation": found.rotation / 8 if found else None,  # in electrodes
-        "refitted": found.refitted if found else None,
-        "equals_pc": True if compared else None,
-    }
-
-
-def _sentence(facts: dict[str, Any]) -> str:
-    if "zeroed" in facts:
+def _sentence(result: Calibrated) -> str:
+    found = result.calibration
+    if result.zeroed:
         return "The resting level is set, until the board is reset."
-    if not facts["calibrated"]:
+    if found is None:
         return "The board uses the trained model."
-    text = f"The board corrects for a rotation of {facts['rotation']:+g} electrodes"
-    text += ", and has refitted its classifier." if facts["refitted"] else "."
-    return text + (" That equals the PC's result, bit for bit." if facts["equals_pc"] else "")
+    text = f"The board corrects for a rotation of {found.rotation / 8:+g} electrodes"
+    text += ", and has refitted its classifier." if found.refitted else "."
+    return text + (" That equals the PC's result, bit for bit." if result.compared else "")

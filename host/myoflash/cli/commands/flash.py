@@ -79,7 +79,7 @@ def command(
 
     `myoflash flash --board nano --frontend adc` (the recording firmware)
 
-    `myoflash flash model.json --board mega2560 --frontend ads1298 --hook servo.cpp`
+    `myoflash flash model.json --board mega2560 --frontend ads1298 --hook grip.cpp`
 
     `myoflash flash model.json --board stm32f405 --emulate`
     """
