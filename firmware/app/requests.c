@@ -64,7 +64,8 @@ static NOT_INLINED void send_info(packet_header header) {
     info.rate_millihz = APP_RATE_MILLIHZ;
     info.request_bytes = APP_REQUEST_BYTES;
 #if APP_HAS_MODEL
-    info.capabilities |= CAN_CLASSIFY | (APP_ZERO ? CAN_ZERO : 0) | (MF_HAS_SCORES ? HAS_SCORES : 0);
+    info.capabilities |= CAN_CLASSIFY | (APP_ZERO ? CAN_ZERO : 0);
+    info.capabilities |= MF_HAS_SCORES ? HAS_SCORES : 0;
     info.self_test_passed = recognizer_self_test_passed;
     info.model_hash = MF_MODEL_HASH;
     info.hop = MF_HOP;

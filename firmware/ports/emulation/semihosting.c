@@ -16,7 +16,8 @@ static int32_t call(uint32_t operation, uintptr_t argument) {
 }
 
 static bool transfer(const char *name, uint32_t operation, const void *data, uint32_t size) {
-    uintptr_t opening[] = {(uintptr_t)name, operation == SYS_READ ? MODE_RB : MODE_WB, strlen(name)};
+    uintptr_t mode = operation == SYS_READ ? MODE_RB : MODE_WB;
+    uintptr_t opening[] = {(uintptr_t)name, mode, strlen(name)};
     int32_t handle = call(SYS_OPEN, (uintptr_t)opening);
     if (handle < 0)
         return false;

@@ -46,7 +46,9 @@ static void take_interrupts(void) {
 #endif
 }
 
-static mf_ns next_event(void) { return earlier(next_console_step, earlier(next_tick, bench_due())); }
+static mf_ns next_event(void) {
+    return earlier(next_console_step, earlier(next_tick, bench_due()));
+}
 
 static void wait_until(mf_ns end) {
     do {

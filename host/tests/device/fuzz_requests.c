@@ -128,8 +128,9 @@ static bool make_packet(packet_header *header) {
         size = below(8) ? below(40) : below(APP_REQUEST_BYTES + 100);
     memcpy(body, header, sizeof *header);
     bool no_zeros = below(2), small = size == 4 && below(4);
+    uint8_t *payload = body + sizeof *header;
     for (size_t i = 0; i < size; i++)
-        body[sizeof *header + i] = (uint8_t)(small && i ? 0 : no_zeros ? 1 + below(255) : below(256));
+        payload[i] = (uint8_t)(small && i ? 0 : no_zeros ? 1 + below(255) : below(256));
     size += sizeof *header;
     uint32_t crc = app_crc32(0, body, (uint16_t)size);
     memcpy(body + size, &crc, sizeof crc);

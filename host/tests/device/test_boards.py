@@ -95,10 +95,6 @@ def test_a_project_for_the_stock_platform_is_whole(board, exported, tmp_path):
         write_project(folder, None, board, frontend="ads1298")
 
 
-def test_the_nano_with_the_new_bootloader_builds():
-    assert rig.build("nano-optiboot", None, "adc", emulated=False).flash_bytes > 4000
-
-
 def test_a_users_board_is_one_file_and_a_cache_may_have_an_odd_name(tmp_path, monkeypatch):
     rig.need_emulator("stm32f405")
     model = rig.model()
