@@ -37,6 +37,22 @@ static inline float mf_activity(const int32_t *recent, const float *hamming, con
     return sum;
 }
 
+/* cost + sum |row - other|, where `other` is in a constant table. */
+MF_INLINE uint32_t mf_add_city_block(uint32_t cost, const uint16_t *row, const uint16_t *other,
+                                     mf_size channels)
+{
+    mf_size c = 0;
+#if MF_DSP
+    MF_UNROLL(4)
+    for (; c < channels / 2 * 2; c += 2)
+        cost = mf_dsp_add_distances(cost, mf_pair_at((const int16_t *)row + c),
+                                    mf_pair_at((const int16_t *)other + c));
+#endif
+    for (; c < channels; c++)
+        cost += mf_magnitude((int32_t)row[c] - mf_rom_u16(&other[c]));
+    return cost;
+}
+
 /* The cost of the cheapest alignment of two envelopes, a row of channels at each step, under the
  * city-block distance. `costs` is scratch for one value a row of the template. The model keeps
  * rows times channels small enough for 32 bits. */
@@ -56,8 +72,8 @@ static inline uint32_t mf_warp(const uint16_t *rows, mf_size count, const uint16
             diagonal = costs[j];
             if (diagonal < cost)
                 cost = diagonal;
-            for (mf_size c = 0; c < channels; c++, other++)
-                cost += mf_magnitude((int32_t)rows[c] - mf_rom_u16(other));
+            cost = mf_add_city_block(cost, rows, other, channels);
+            other += channels;
             costs[j] = cost;
         }
     }
