@@ -34,8 +34,8 @@ FLAGS = (
     "-O3 -ffast-math -flto -funroll-loops",
 )
 _HUDGINS = ["mav", "wl", "rms", "zc", "ssc"]
-_DEFAULT = ["log-mav", "log-aac", "log-aac2", "dcorr1", "dcorr2"]
-_Q15 = [f"{name}_q15" for name in ("abs", "mean", "sub", "power", "dot_prod", "copy")]
+_DEFAULT = ["log-mav", "log-aac", "log-aac2", "rcorr1", "ddrcorr2"]
+_Q15 = [f"{name}_q15" for name in ("abs", "mean", "sub", "power", "add", "copy")]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Arithmetic:
 FLOAT = Arithmetic(
     "float32",
     0,
-    [f"{name}_f32" for name in ("abs", "mean", "sub", "rms", "dot_prod", "copy")]
+    [f"{name}_f32" for name in ("abs", "mean", "sub", "rms", "add", "copy")]
     + ["biquad_cascade_df2T_f32", "biquad_cascade_df2T_init_f32"],
 )
 FIXED = (

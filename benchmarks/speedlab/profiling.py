@@ -25,8 +25,7 @@ _STAGES = {
     "moving the window": r"mf_shift_down",
     "features from the sums, standardised": r"end_window|mf_(log2\w*|correlation|root)",
     "classifier": r"mf_classify",
-    "confidence and strength": r"decide",
-    "powers of two": r"mf_decay",
+    "confidence and strength": r"decide|mf_decay",
     "queueing frames and counting": r"mf_push|end_block|end_hop|emg_advance",
 }
 
@@ -92,7 +91,7 @@ def _stage(functions: Sequence[str]) -> str | None:
 def _print_profile(title: str, board: str, workload: Workload) -> None:
     chip = chip_of(board)
     stages: dict[str, float] = {}
-    with built(chip, generate(workload.model), [chip.board.cpu.optimize, "-g"]) as program:
+    with built(chip, generate(workload.model), [chip.board.cpu.optimize, "-gdwarf-4"]) as program:
         spent = by_address(program, workload.model, workload.streams[0])
         for count, functions in zip(spent.values(), callers(program, list(spent)), strict=True):
             if stage := _stage(functions):

@@ -35,27 +35,36 @@ static void take_features(float *out)
     }
 }
 
-#else /* log-mav, log-aac, log-aac2, dcorr1, dcorr2 */
+#else /* log-mav, log-aac, log-aac2, rcorr1, ddrcorr2 */
+
+static float log_mean_size(const peer_sample *x, peer_sample *scratch, uint32_t n)
+{
+    return logf(peer_mean_size(x, scratch, n) + 1e-3f);
+}
+
+static float likeness(const peer_sample *x, const peer_sample *y, peer_sample *scratch, uint32_t n)
+{
+    peer_add(x, y, scratch, n);
+    const float together = peer_mean_size(scratch, scratch, n) + 1e-3f;
+    peer_subtract(x, y, scratch, n);
+    return logf(together / (peer_mean_size(scratch, scratch, n) + 1e-3f));
+}
 
 static void take_features(float *out)
 {
-    static peer_sample slopes[MF_CHANNELS][MF_WINDOW], scratch[MF_WINDOW];
-    float norms[MF_CHANNELS];
+    static peer_sample bends[MF_CHANNELS][MF_WINDOW], slopes[MF_WINDOW], scratch[MF_WINDOW];
     for (int c = 0; c < MF_CHANNELS; c++) {
         const peer_sample *x = windows[c];
-        peer_subtract(x + 1, x, slopes[c], MF_WINDOW - 1);
-        out[c] = logf(peer_mean_size(x, scratch, MF_WINDOW) + 1e-3f);
-        out[MF_CHANNELS + c] = logf(peer_mean_size(slopes[c], scratch, MF_WINDOW - 1) + 1e-3f);
-        peer_subtract(slopes[c] + 1, slopes[c], scratch, MF_WINDOW - 2);
-        out[2 * MF_CHANNELS + c] = logf(peer_mean_size(scratch, scratch, MF_WINDOW - 2) + 1e-3f);
-        norms[c] = sqrtf(peer_dot(slopes[c], slopes[c], MF_WINDOW - 1)) + 1e-3f;
+        peer_subtract(x + 1, x, slopes, MF_WINDOW - 1);
+        peer_subtract(slopes + 1, slopes, bends[c], MF_WINDOW - 2);
+        out[0 * MF_CHANNELS + c] = log_mean_size(x, scratch, MF_WINDOW);
+        out[1 * MF_CHANNELS + c] = log_mean_size(slopes, scratch, MF_WINDOW - 1);
+        out[2 * MF_CHANNELS + c] = log_mean_size(bends[c], scratch, MF_WINDOW - 2);
     }
-    for (int lag = 1; lag <= 2; lag++) {
-        for (int c = 0; c < MF_CHANNELS; c++) {
-            const int other = (c + lag) % MF_CHANNELS;
-            out[(2 + lag) * MF_CHANNELS + c] =
-                peer_dot(slopes[c], slopes[other], MF_WINDOW - 1) / (norms[c] * norms[other]);
-        }
+    for (int c = 0; c < MF_CHANNELS; c++) {
+        const int next = (c + 1) % MF_CHANNELS, second = (c + 2) % MF_CHANNELS;
+        out[3 * MF_CHANNELS + c] = likeness(windows[c], windows[next], scratch, MF_WINDOW);
+        out[4 * MF_CHANNELS + c] = likeness(bends[c], bends[second], scratch, MF_WINDOW - 2);
     }
 }
 

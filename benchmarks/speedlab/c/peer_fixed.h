@@ -50,6 +50,7 @@ static inline void peer_start_filters(void)
 #endif
 
 #define peer_copy arm_copy_q15
+#define peer_add arm_add_q15
 #define peer_subtract arm_sub_q15
 
 static inline float peer_mean_size(const q15_t *x, q15_t *scratch, uint32_t n)
@@ -60,19 +61,12 @@ static inline float peer_mean_size(const q15_t *x, q15_t *scratch, uint32_t n)
     return mean + 0.5f; /* it rounds down */
 }
 
-/* Not arm_rms_q15, which keeps too few bits of a quiet signal's mean square. */
+/* Not arm_rms_q15, which rounds the mean square to q15: any RMS below 181 counts gives 0. */
 static inline float peer_rms(const q15_t *x, uint32_t n)
 {
     q63_t squares;
     arm_power_q15(x, n, &squares);
     return sqrtf((float)squares * (1.0f / (float)n));
-}
-
-static inline float peer_dot(const q15_t *x, const q15_t *y, uint32_t n)
-{
-    q63_t dot;
-    arm_dot_prod_q15(x, y, n, &dot);
-    return (float)dot;
 }
 
 /* CMSIS-DSP has no such routine. */

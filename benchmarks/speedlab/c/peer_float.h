@@ -16,6 +16,7 @@ static inline void peer_start_filters(void)
 #define peer_convert(count) ((float32_t)(count))
 #define peer_filter(c, in, out) arm_biquad_cascade_df2T_f32(&filters[c], in, out, MF_HOP)
 #define peer_copy arm_copy_f32
+#define peer_add arm_add_f32
 #define peer_subtract arm_sub_f32
 
 static inline float peer_mean_size(const float32_t *x, float32_t *scratch, uint32_t n)
@@ -31,13 +32,6 @@ static inline float peer_rms(const float32_t *x, uint32_t n)
     float32_t rms;
     arm_rms_f32(x, n, &rms);
     return rms;
-}
-
-static inline float peer_dot(const float32_t *x, const float32_t *y, uint32_t n)
-{
-    float32_t dot;
-    arm_dot_prod_f32(x, y, n, &dot);
-    return dot;
 }
 
 /* CMSIS-DSP has no such routine. Sign bits are the cheapest way, as a float is hardly ever 0. */

@@ -58,7 +58,7 @@ MODELS = {
             "set": {"kernel": "poly"},
         },
     ),
-    "event": (250, 2, {"recipe": "delello", "decimate": 16, "max_length": 300}),
+    "event": (250, 3, {"recipe": "delello", "decimate": 16, "max_length": 300}),
 }
 
 
