@@ -1,11 +1,12 @@
 # make demo   train, export, verify, and run firmware on the bundled recording
 # make test   lint, types and every test; installs what they need, Debian packages included
+# make bench  instructions and sizes against CMSIS-DSP; see docs/speed.md
 
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint tools generated
+.PHONY: demo test lint tools bench generated
 
 demo: $(VENV)/.installed
 	$(BIN)/myoflash demo
@@ -20,6 +21,9 @@ lint: $(VENV)/.installed-for-tests
 
 tools:
 	sh scripts/install-tools.sh
+
+bench: tools $(VENV)/.installed-for-tests
+	$(BIN)/python benchmarks/speed.py
 
 # The example export. A test compares it with what generated/model.json gives today.
 generated: $(VENV)/.installed

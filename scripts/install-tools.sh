@@ -2,7 +2,7 @@
 # Install the compilers and emulators that the tests use, where they are missing.
 set -eu
 
-packages="build-essential git gcc-arm-none-eabi libnewlib-arm-none-eabi libstdc++-arm-none-eabi-newlib
+packages="build-essential git procps gcc-arm-none-eabi libnewlib-arm-none-eabi libstdc++-arm-none-eabi-newlib
 qemu-system-arm gcc-avr avr-libc arduino-core-avr avrdude simavr libsimavr-dev libelf-dev
 gcc-riscv64-unknown-elf gcc-xtensa-lx106"
 

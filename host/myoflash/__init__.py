@@ -13,6 +13,7 @@ from myoflash.errors import MyoflashError as MyoflashError
 if TYPE_CHECKING:
     from myoflash.choosing import compare as compare
     from myoflash.device.boards import boards as boards
+    from myoflash.device.calibrating import calibrate as calibrate
     from myoflash.device.cost import cost as cost
     from myoflash.device.doctor import doctor as doctor
     from myoflash.device.flashing import flash as flash
@@ -43,6 +44,7 @@ _HOMES = {
     "Recording": "recordings",
     "adapt": "training.adapt",
     "boards": "device.boards",
+    "calibrate": "device.calibrating",
     "compare": "choosing",
     "comparison_report": "report.pages",
     "cost": "device.cost",

@@ -60,9 +60,7 @@ class SignalChoices:
     signal: Annotated[str | None, _signal("--signal", "KIND", "`emg` (default) or `fmg`.")] = None
     window: Annotated[
         str | None,
-        _signal(
-            "--window", "LENGTH", "`52`, `200ms`, `trial` or `event`. Default 250ms; FMG 125ms."
-        ),
+        _signal("--window", "LENGTH", "`52`, `200ms`, `trial` or `event`. Default about 200ms."),
     ] = None
     hop: Annotated[str | None, _signal("--hop", "LENGTH", "Between decisions. Default 25ms.")] = (
         None

@@ -43,15 +43,16 @@ class Layout:
     def values(self, raw: NDArray[np.int32]) -> NDArray[np.float64]:
         """Raw features as numbers. A float32 travels as its bits."""
         values = raw.astype(np.float64)
-        values[:, self.real] = np.ascontiguousarray(raw[:, self.real]).view(np.float32)
+        if any(self.real):
+            values[:, self.real] = np.ascontiguousarray(raw[:, self.real]).view(np.float32)
         return values
 
     def in_units(self, raw: NDArray[np.int32]) -> NDArray[np.float64]:
         """Raw features in the recording's units."""
         values = self.values(raw)
-        for block in self.blocks:
-            values[:, block.columns] *= block.feature.unit
-            values[:, block.columns] += block.feature.offset
+        features = [block.feature for block in self.blocks for _ in block.group.channels]
+        values *= [feature.unit for feature in features]
+        values += [feature.offset for feature in features]
         return values
 
 

@@ -27,10 +27,15 @@ from myoflash.training.filter_design import default_highpass, design_filter, sim
 from myoflash.training.settings import Settings, channel_list, frames
 
 DEFAULT_FEATURES = {"emg": "default", "fmg": "mean,sd"}
-DEFAULT_WINDOW = {"emg": 0.25, "fmg": 0.125}  # seconds
-DEFAULT_HOP = 0.025
+DEFAULT_HOP = 0.025  # seconds
 _QUIET_SAMPLES = 60_000  # looked at in each recording
 _APPLIES_TO = {"hop": "sliding", "max_length": "trial event", "tau": "event", "decimate": "event"}
+
+
+def default_window(kind: str, rate: float) -> int:
+    """FMG: 125 ms. EMG: 200 ms, stretched up to 250 ms for the sake of 50 samples."""
+    length = 0.125 * rate if kind == "fmg" else max(0.2 * rate, min(50, 0.25 * rate))
+    return min(limits.MAX_WINDOW, max(limits.MIN_WINDOW, math.floor(length + 0.5)))
 
 
 def _channels(data: Dataset, settings: Settings) -> dict[Kind, tuple[int, ...]]:
@@ -107,8 +112,9 @@ def _group(kind: Kind, channels: tuple[int, ...], data: Dataset, settings: Setti
         specs = catalogue.parse(DEFAULT_FEATURES[kind] if chosen is None else chosen, len(channels))
         if not specs:
             raise MyoflashError("the list of features is empty.", "Try --features log-td.")
-    columns = (counts[:, c] for counts in data.counts for c in channels)
-    design = design_filter(highpass, notch, data.signal.rate, columns)
+    is_all = len(channels) == data.signal.channels
+    own = (counts if is_all else counts[:, channels] for counts in data.counts)
+    design = design_filter(highpass, notch, data.signal.rate, own)
     rest = _rest_levels(data, channels) if kind == "fmg" and not highpass else ()
     return Group(
         kind=kind,
@@ -145,8 +151,7 @@ def _windowing(data: Dataset, settings: Settings) -> Sliding | Trials | Events:
         least = min(length, max(limits.MIN_WINDOW, round(rate / 10)))
         cut: Sliding | Trials = Trials(length=length, minimum=least)
     else:
-        usual = math.floor(DEFAULT_WINDOW.get(data.signal.kind, 0.25) * rate + 0.5)
-        usual = min(limits.MAX_WINDOW, max(limits.MIN_WINDOW, usual))
+        usual = default_window(data.signal.kind, rate)
         least = frames(usual if window is None else window, rate, "--window", limits.MIN_WINDOW)
         hop = settings.get("hop")
         hop = min(least, max(1, round(DEFAULT_HOP * rate))) if hop is None else hop

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ SECOND_ORDER_FROM = 1 / 250  # of the rate; below it, 16-bit coefficients suit f
 _HEADROOM = 2  # at least, above the training data's peak
 _MOST_GAIN_BITS = 8
 _FRACTION = 10
+_BLOCK, _LIVELIEST = 512, 12  # frames, and blocks
 Floats = NDArray[np.float64]
 
 
@@ -96,6 +98,7 @@ def _growth(design: Filter, with_highpass: bool) -> float:
     return 1.05 * max(float(np.abs(state).sum()) for state in states)
 
 
+@functools.cache
 def _ranges(design: Filter) -> tuple[int, int]:
     """Bits of fraction, and the limit on the high-pass, with which nothing can overflow."""
     room = 2.0 ** (31 - 16 - _FRACTION)  # an input has 17 bits, sign included, and the fraction
@@ -105,19 +108,41 @@ def _ranges(design: Filter) -> tuple[int, int]:
     return min(_FRACTION, bits - 17), bits if design.highpass else 32
 
 
+def _liveliest(counts: NDArray[np.int32], rate: float) -> Iterator[NDArray[np.int32]]:
+    """Where the filtered signal peaks: of a long recording, the blocks with the steepest moves."""
+    blocks, lag = len(counts) // _BLOCK, min(_BLOCK // 4, max(1, round(rate / 200)))
+    if blocks <= 4 * _LIVELIEST:
+        yield counts
+        return
+    moves = [
+        np.abs(block[:, lag:] - block[:, :-lag]).max((1, 2))
+        for block in np.array_split(
+            counts[: blocks * _BLOCK].reshape(blocks, _BLOCK, -1), blocks // 16
+        )
+    ]
+    for block in (*np.argsort(np.concatenate(moves), kind="stable")[-_LIVELIEST:], blocks):
+        yield counts[max(0, block - 1) * _BLOCK : (block + 1) * _BLOCK]
+
+
+def _peak(design: Filter, rate: float, counts: NDArray[np.int32]) -> float:
+    """Of the output, or half of that before the notch, where there is one more bit of room."""
+    if not design.highpass:
+        extreme = max(int(counts.max()), -int(counts.min()))
+        return extreme * design.gain
+    found = (simulate(design, part) for part in _liveliest(counts, rate))
+    return max(max(float(np.abs(a).max()) / 2, float(np.abs(b).max())) for a, b in found)
+
+
 def design_filter(
-    highpass: float, notch: float, rate: float, channels: Iterable[NDArray[np.int32]]
+    highpass: float, notch: float, rate: float, recordings: Iterable[NDArray[np.int32]]
 ) -> Filter:
-    """`channels` are the training signals, whose peak sets the gain."""
+    """`recordings` hold the channels to be filtered. Their peak sets the gain."""
     constants = (_highpass(highpass, rate) if highpass else {}) | (
         _notch(notch, rate) if notch else {}
     )
     design = Filter(highpass=highpass, notch=notch, **constants)
     fraction, highpass_bits = _ranges(design)
-    peak = 1.0
-    for counts in filter(len, channels):
-        before, after = simulate(design, counts)
-        peak = max(peak, float(np.abs(before).max()) / 2, float(np.abs(after).max()))
+    peak = max([1.0, *(_peak(design, rate, counts) for counts in recordings if len(counts))])
     gain_bits = min(_MOST_GAIN_BITS, math.floor(math.log2(32767 / (_HEADROOM * peak))))
     if not (highpass or notch) and peak <= 32767:
         gain_bits = max(gain_bits, 0)  # unfiltered counts that fit stay exact

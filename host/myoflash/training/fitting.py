@@ -15,7 +15,7 @@ from myoflash import progress
 from myoflash.errors import MyoflashError
 from myoflash.model.classifiers import Linear
 from myoflash.model.core import Scale, Statistics
-from myoflash.model.pipeline import Pipeline
+from myoflash.model.pipeline import Pipeline, Sliding
 from myoflash.reference.classifying import classify
 from myoflash.reference.layout import MIN_RING, Layout, layout
 from myoflash.reference.standardising import rotate, standardise
@@ -25,6 +25,7 @@ from myoflash.training.settings import Settings
 
 TOLERATED_ROTATIONS = range(-12, 13, 4)  # eighths of an electrode
 MOST_ADAPTABLE_FEATURES = 256  # the statistics grow with the square of this
+_AMPLE_FRAMES = 40_000  # beyond these, the data outweighs what is assumed of a band
 _MOST_ROTATED_WINDOWS = 30_000
 
 
@@ -48,6 +49,7 @@ class Method:
     parameters: Mapping[str, Any]
     ring: int = 0  # the channels of a band, which then share their scales
     shift_tolerant: bool = False
+    fresh_frames: int = 1  # that each window adds to those before it
 
     @classmethod
     def of(cls, pipeline: Pipeline, settings: Settings) -> Method:
@@ -63,24 +65,29 @@ class Method:
             )
         if is_ring is None:
             is_ring = columns.is_ring and pipeline.signal.kind == "emg"
-        return cls(columns, name, parameters, pipeline.signal.channels if is_ring else 0, tolerant)
+        ring, cut = pipeline.signal.channels if is_ring else 0, pipeline.windowing
+        fresh = min(cut.hop, cut.length) if isinstance(cut, Sliding) else 1
+        return cls(columns, name, parameters, ring, tolerant, fresh)
 
     def fit(self, raw: NDArray[np.int32], labels: Labels) -> Fit:
         scales = fit_scales(raw, self.columns, shared=bool(self.ring))
         fitted = self.fit_standardised(standardise(raw, scales), labels, scales)
         return Fit(scales, fitted, int(labels.max()) + 1)
 
-    def _geometry(self, scales: Sequence[Scale]) -> Geometry | None:
+    def _geometry(self, scales: Sequence[Scale], windows: int) -> Geometry | None:
         """None with a matrix logarithm, whose edge is the very detail that steadying blurs."""
         analyses = [block.feature.analysis for block in self.columns.blocks]
         if any(analysis and analysis.across_channels for analysis in analyses):
             return None
-        return Geometry(gain_directions(self.columns, scales), self.ring)
+        weight = min(1, _AMPLE_FRAMES / (windows * self.fresh_frames))
+        return Geometry(gain_directions(self.columns, scales), self.ring, weight)
 
     def fit_standardised(
         self, features: NDArray[np.int16], labels: Labels, scales: Sequence[Scale]
     ) -> Fitted:
-        learn = functools.partial(find_learner(self.learner), geometry=self._geometry(scales))
+        learn = functools.partial(
+            find_learner(self.learner), geometry=self._geometry(scales, len(labels))
+        )
         if not self.shift_tolerant:
             return learn(features, labels, self.parameters)
         rows, turns = thin(labels, _MOST_ROTATED_WINDOWS), len(TOLERATED_ROTATIONS)

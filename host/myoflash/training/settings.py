@@ -50,6 +50,7 @@ RECIPES: dict[str, Settings] = {
         "hop": "62.5ms",
         "features": "fmg",
         "model": "svm",
+        "set": {"max_windows": 3000},  # so that its support vectors fit a Cortex-M4's flash
     },
     "esaa": {"window": "trial", "features": "td-ar", "model": "svm"},
     "jaber": {"window": "trial", "max_length": 1000, "features": "cmhd", "model": "svm"},

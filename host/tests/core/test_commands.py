@@ -54,7 +54,7 @@ def test_train_then_evaluate(folder):
     assert (made.status, made.json["folds"]) == (0, 2)
     assert myoflash.Model.load("m.json").settings == {"C": 3}
     found = cli("evaluate", "m.json", "data", "--json").json
-    assert found["count"] == 10 * 40
+    assert found["count"] == 10 * 42
     assert 0.9 < found["accuracy"] <= 1 and 0.9 < found["balanced_accuracy"] <= 1
     assert "held-out repetitions" in cli("train", "data", "--rate", 250).stdout
 
@@ -65,7 +65,7 @@ def test_predict_keeps_labels_as_text(folder):
     np.save("all.npy", np.concatenate([r.samples for r in repetitions(1)]))
     header, *rows = csv.reader(io.StringIO(cli("predict", "odd.json", "all.npy").stdout))
     assert header[:2] == ["sample", "label"]
-    assert [row[0] for row in rows[:2]] == ["62", "68"]
+    assert [row[0] for row in rows[:2]] == ["49", "55"]
     assert {row[1] for row in rows} == {"'=1+1", *labels[1:]}
 
 

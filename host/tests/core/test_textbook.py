@@ -241,3 +241,15 @@ def test_elementary_functions():
     assert real.log(x) == pytest.approx(np.log(x.astype(float)), rel=3e-7, abs=3e-7)
     x = real.real(np.linspace(-39, 39, 5000))
     assert real.exp(x) == pytest.approx(np.exp(x.astype(float)), rel=5e-6)
+
+
+@pytest.mark.parametrize("place", [0, 70_001, 99_990])
+def test_one_burst_in_a_long_drifting_recording_does_not_saturate(place):
+    random = np.random.default_rng(0)
+    counts = (
+        random.normal(0, 10, (100_000, 2)) + 40_000 * np.sin(np.arange(100_000) / 9000)[:, None]
+    )
+    counts[place : place + 200, 1] += random.normal(0, 9000, 200)[: 100_000 - place]
+    pipeline, frames = pipeline_for(np.rint(counts), 1000, features="mav")
+    around = frames[max(0, place - 500) : place + 500]
+    assert 8000 < abs(filter_many(pipeline.groups[0], [around])[0].astype(int)).max() < 17000

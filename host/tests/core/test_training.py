@@ -46,7 +46,7 @@ def test_windows_and_filters_do_not_cross_files():
     data = repetitions(1)
     apart = [myoflash.evaluate(trained(), [r]).runs[0].features for r in data]
     together = myoflash.evaluate(trained(), data)
-    assert together.count == sum((len(r) - 63) // 6 + 1 for r in data)
+    assert together.count == sum((len(r) - 50) // 6 + 1 for r in data)
     assert all(np.array_equal(a, run.features) for a, run in zip(apart, together.runs, strict=True))
 
 

@@ -35,15 +35,15 @@ class _Covariance:
     geometry: Geometry
 
     def fit(self, x: Floats) -> _Covariance:
-        centred = x - x.mean(0)
+        centred, weight = x - x.mean(0), self.geometry.weight
         seen = centred.T @ centred / len(x)
         if ring := self.geometry.ring:
             rings = seen.reshape(len(seen) // ring, ring, -1, ring)
             turned = sum(np.roll(rings, (turn, turn), (1, 3)) for turn in range(ring)) / ring
-            seen += self.symmetry * (np.reshape(turned, seen.shape) - seen)
+            seen += self.symmetry * weight * (np.reshape(turned, seen.shape) - seen)
         diagonal = np.diag(self.shrinkage * np.diag(seen) + FEATURE_SD**-2)
         drifts = self.gain_drift * self.geometry.gain_directions
-        self.covariance_ = (1 - self.shrinkage) * seen + diagonal + drifts.T @ drifts
+        self.covariance_ = (1 - self.shrinkage) * seen + diagonal + weight * drifts.T @ drifts
         return self
 
 
