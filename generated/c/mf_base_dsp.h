@@ -51,6 +51,14 @@ MF_INLINE uint32_t mf_dsp_dot(uint32_t sum, mf_pair a, mf_pair b)
     return sum;
 }
 
+/* sum + |a.lower - b.lower| + |a.upper - b.upper|, for unsigned halves. */
+MF_INLINE uint32_t mf_dsp_add_distances(uint32_t sum, mf_pair a, mf_pair b)
+{
+    mf_pair above, below;
+    __asm__("uqsub16 %0, %2, %3\n\tuqsub16 %1, %3, %2" : "=&r"(above), "=r"(below) : "r"(a), "r"(b));
+    return sum + ((above | below) & 0xffffu) + ((above | below) >> 16);
+}
+
 /* a + b and a - b in each half, saturated. */
 MF_INLINE mf_pair mf_dsp_add(mf_pair a, mf_pair b)
 {

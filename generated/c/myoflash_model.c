@@ -15,7 +15,7 @@
 #endif
 #define MF_STRIDE ((size_t)MF_WINDOW)
 #define MF_ROW MF_STRIDE
-#define MF_HEAD 3u
+#define MF_HEAD 2u
 
 const char *const mf_labels[MF_CLASSES + 1] = {
     "ok",
@@ -47,7 +47,7 @@ MF_INLINE void emg_filter(mf_state *state, mf_size c, const int32_t *frames, mf_
 }
 
 static const mf_effort_range effort_ranges[] MF_ROM = {
-    {245854,35014,3}, {245854,44872,2}, {245854,0,0}, {245854,51491,3}, {245854,41541,3},
+    {194864,57435,2}, {194864,36034,2}, {194864,0,0}, {194864,40735,3}, {194864,33312,3},
 };
 
 /* From the features in the state to a decision. */
@@ -65,7 +65,7 @@ MF_OUTLINE void decide(mf_state *state, int32_t effort, mf_decision *decision)
 #endif
     {
         label = mf_classify(state->features, state->scores);
-        decision->confidence = mf_softmax(state->scores, MF_CLASSES, label, 10, 2089u);
+        decision->confidence = mf_softmax(state->scores, MF_CLASSES, label, 11, 3725u);
     }
     decision->raw_label = label;
     decision->label = label;
@@ -237,23 +237,23 @@ MF_INLINE int32_t emg_features(mf_state *state, const mf_emg_sums *sums, mf_size
         /* log-mav */
         state->features[c] = mf_standardise(
             MF_KEEP(raw[c].integer, mf_log2(mf_magnitude(mf_average(s->size, n, MF_WINDOW)))),
-            502810, 3, 20011, 16);
+            491822, 3, 19930, 16);
         /* log-aac */
         state->features[8 + c] = mf_standardise(
             MF_KEEP(raw[8 + c].integer, mf_log2(mf_magnitude(mf_average(s->steps, n, MF_WINDOW)))),
-            519015, 3, 19120, 16);
+            507807, 3, 19022, 16);
         /* log-aac2 */
         state->features[16 + c] = mf_standardise(
             MF_KEEP(raw[16 + c].integer, mf_log2(mf_magnitude(mf_average(s->bends, n, MF_WINDOW)))),
-            543473, 3, 18834, 16);
+            532040, 3, 18718, 16);
         /* rcorr1 */
         state->features[24 + c] = mf_standardise(
             MF_KEEP(raw[24 + c].integer, mf_log2(s->together_1) - mf_log2(s->apart_1)),
-            714, 2, 22118, 16);
+            705, 2, 21597, 16);
         /* ddrcorr2 */
         state->features[32 + c] = mf_standardise(
             MF_KEEP(raw[32 + c].integer, mf_log2(s->bends_together_2) - mf_log2(s->bends_apart_2)),
-            -3906, 2, 30055, 16);
+            -3909, 2, 27612, 16);
         effort += mf_average(s->size, n, MF_WINDOW);
     }
     return effort;

@@ -18,7 +18,7 @@ extern "C" {
 #define MF_CHANNELS 8
 #define MF_RATE_MILLIHZ 250000ul
 #define MF_UNITS_PER_COUNT 1.0 /* of the training files, in one count of a frame */
-#define MF_WINDOW 63 /* frames */
+#define MF_WINDOW 50 /* frames */
 #define MF_HOP 6 /* frames between decisions */
 #define MF_FEATURES 40
 #define MF_CLASSES 5
@@ -26,12 +26,12 @@ extern "C" {
 #define MF_CAN_ZERO 0
 #define MF_CAN_CALIBRATE 1
 #define MF_HAS_SCORES 1 /* the classifier comes from the backend builtin */
-#define MF_MODEL_HASH 0x3a721347ul
+#define MF_MODEL_HASH 0x1d5f4308ul
 
 #define MF_SELF_TEST_SEED 1ul
-#define MF_SELF_TEST_FRAMES 69ul
+#define MF_SELF_TEST_FRAMES 56ul
 #define MF_SELF_TEST_BITS 4
-#define MF_SELF_TEST_CHECKSUM 0xb26bd12eul
+#define MF_SELF_TEST_CHECKSUM 0x4b3bb1fbul
 
 /* The values of decision.label. */
 #define MF_LABEL_OK 0
