@@ -1,11 +1,19 @@
 /* The STM32F405: clocks, time, watchdog, and the serial link on USART1 (TX PA9, RX PA10).
  *
  * It runs at 168 MHz from the internal oscillator, which any board has. That is good to 1% at
- * room temperature. Define PORT_CRYSTAL_MHZ, an even number, to use the board's crystal. */
+ * room temperature. Define PORT_CRYSTAL_MHZ to use the board's crystal. */
 #include "registers.h"
 
 #define HSI_HZ 16000000u
 #define PLL_HZ 168000000u
+
+#if defined(PORT_CRYSTAL_MHZ) && (PORT_CRYSTAL_MHZ < 4 || PORT_CRYSTAL_MHZ > 26)
+#error "PORT_CRYSTAL_MHZ in the board's file must be from 4 to 26."
+#endif
+
+/* PLLM and PLLN: from a source of `mhz` down to 2 MHz, or to 1 if it is odd, and up to 336. */
+#define PLL_FROM(mhz) ((mhz) % 2 ? 336u << 6 | (mhz) : 168u << 6 | (mhz) / 2)
+#define PLL_FROM_CRYSTAL (1u << 22)
 
 #define SR_ORE (1u << 3)
 #define SR_RXNE (1u << 5)
@@ -26,13 +34,13 @@ static bool becomes(volatile uint32_t *reg, uint32_t mask, uint32_t value) {
 
 /* A clock that does not start leaves the chip on the one before it. */
 static void start_clocks(void) {
-    uint32_t input = HSI_HZ / 2000000; /* PLLM: the PLL takes 2 MHz */
+    uint32_t input = PLL_FROM(HSI_HZ / 1000000);
 #ifdef PORT_CRYSTAL_MHZ
     RCC_CR |= RCC_CR_HSEON;
     if (becomes(&RCC_CR, RCC_CR_HSERDY, RCC_CR_HSERDY))
-        input = 1u << 22 | PORT_CRYSTAL_MHZ / 2; /* PLLSRC */
+        input = PLL_FROM_CRYSTAL | PLL_FROM(PORT_CRYSTAL_MHZ);
 #endif
-    RCC_PLLCFGR = (RCC_PLLCFGR & 0xF0BC8000u) | 7u << 24 | 168u << 6 | input; /* Q 7, P 2, N 168 */
+    RCC_PLLCFGR = (RCC_PLLCFGR & 0xF0BC8000u) | 7u << 24 | input; /* Q 7, P 2 */
     RCC_CR |= RCC_CR_PLLON;
     if (!becomes(&RCC_CR, RCC_CR_PLLRDY, RCC_CR_PLLRDY))
         return;
@@ -47,7 +55,11 @@ static void start_clocks(void) {
     apb2_hz = timer_hz = PLL_HZ / 2;
 }
 
+extern const interrupt_handler chip_vectors[];
+
 void chip_begin(void) {
+    /* After a bootloader, the table at address 0 is not this program's. The core's 16 lead it. */
+    SCB_VTOR = (uint32_t)chip_vectors - 16 * sizeof *chip_vectors;
     start_clocks();
 #ifdef PORT_QEMU /* which has no clock tree, and runs these at fixed rates */
     core_hz = PLL_HZ;
