@@ -15,7 +15,7 @@ extern "C" {
 
 /* `pin` is the number that the board's file gives a name under [pins.digital]. */
 
-/* Make the pin an output, at this level from the first moment. */
+/* Make the pin an output at this level. Arduino's cores, but for AVR, may pull it low first. */
 void mf_bus_pin_output(uint8_t pin, bool high);
 
 /* Make the pin an input, pulled up, so that a loose wire reads high. */
@@ -31,8 +31,8 @@ void mf_bus_delay_us(uint16_t us); /* interrupt */
 void mf_bus_delay_ms(uint16_t ms);
 
 /* Become the SPI controller on the board's SPI pins: 8 bits, most significant first, `mode` 0
- * to 3 (CPOL << 1 | CPHA), at the fastest clock that does not exceed `max_hz`. The driver
- * works chip select itself, as a pin. May be called again. */
+ * to 3 (CPOL << 1 | CPHA), at the fastest clock that does not exceed `max_hz`, or else at its
+ * slowest. The driver works chip select itself, as a pin. May be called again. */
 void mf_bus_spi_begin(uint8_t mode, uint32_t max_hz);
 
 /* Send a byte and return the byte received, once its last clock edge has passed. A peripheral

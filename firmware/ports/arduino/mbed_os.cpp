@@ -5,8 +5,10 @@
 
 #include <mbed.h>
 
-#ifdef ARDUINO_ARCH_RP2040
-static_assert(PIN_SPI_MISO == 16 && PIN_SPI_SCK == 18 && PIN_SPI_MOSI == 19,
+/* Early versions of the core have the Pico's SPI on other pins. */
+#if defined(PORT_SCK_PIN) && APP_HAS_FRONTEND && MF_FRONTEND_USES_SPI
+static_assert(PIN_SPI_SCK == PORT_SCK_PIN && PIN_SPI_MISO == PORT_MISO_PIN &&
+                  PIN_SPI_MOSI == PORT_MOSI_PIN,
               "This core's SPI pins are not those of the board's file. Update the platform.");
 #endif
 
@@ -22,7 +24,38 @@ static void second_passed() {
         NVIC_SystemReset();
 }
 
+/* Serial.write waits for as long as a PC holds the port open and does not read. A thread does
+ * that waiting, so that the decisions go on. Positions run freely, and each has one writer. */
+static rtos::Thread sender(osPriorityAboveNormal);
+static volatile uint8_t to_send[APP_TX_BYTES];
+static volatile uint16_t send_head, send_tail;
+
+static void send_for_ever() {
+    /* A full USB packet of 64 does not end a transfer, so the PC could keep it back. */
+    uint8_t piece[63];
+    for (;;) {
+        size_t size = 0;
+        for (; size < sizeof piece && send_tail != send_head; send_tail = send_tail + 1)
+            piece[size++] = to_send[send_tail % APP_TX_BYTES];
+        if (size)
+            Serial.write(piece, size);
+        else
+            rtos::ThisThread::flags_wait_any(1);
+    }
+}
+
+uint16_t port_serial_room() { return APP_TX_BYTES - (uint16_t)(send_head - send_tail); }
+void port_serial_flush() { sender.flags_set(1); }
+
+void port_serial_write(uint8_t byte) {
+    while (!port_serial_room())
+        port_serial_flush();
+    to_send[send_head % APP_TX_BYTES] = byte;
+    send_head = send_head + 1;
+}
+
 void core_begin() {
+    sender.start(send_for_ever);
     port_watchdog(PORT_WATCHDOG_USUAL);
     watchdog.attach(second_passed, std::chrono::seconds(1));
 }
@@ -52,6 +85,7 @@ void port_pace(bool on) {
     sampler.start(sample_for_ever);
 #if MF_FRONTEND_PACED_BY_DRDY
     attachInterrupt(digitalPinToInterrupt(MF_FRONTEND_PIN_DRDY), wake_sampler, FALLING);
+    mf_bus_pin_input(MF_FRONTEND_PIN_DRDY); /* attaching has put the default pull back */
 #else
     static mbed::Ticker pacer;
     pacer.attach(wake_sampler, std::chrono::microseconds(MF_FRONTEND_PERIOD_US));

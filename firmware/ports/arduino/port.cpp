@@ -8,7 +8,9 @@
 
 void setup() {
     core_begin();
+#ifndef TEENSYDUINO /* whose USB is on already, and whose begin waits up to 2 s for a PC */
     Serial.begin(APP_BAUD);
+#endif
     app_setup();
 }
 
@@ -25,7 +27,7 @@ uint16_t port_serial_room() { return Serial.availableForWrite(); }
 void port_serial_write(uint8_t byte) { Serial.write(byte); }
 void port_serial_flush() {}
 
-#else /* each write takes a lock, or a whole USB packet, so bytes are gathered first */
+#elif !defined(ARDUINO_ARCH_MBED) /* each write takes a lock, so bytes are gathered first */
 
 static uint8_t gathered[64];
 static uint8_t gathered_count;
@@ -35,7 +37,7 @@ uint16_t port_serial_room() {
     int room = Serial.availableForWrite();
     return room < APP_TX_BYTES ? room : APP_TX_BYTES;
 #else
-    return APP_TX_BYTES; /* the other cores do not tell truly; sampling goes on while they wait */
+    return APP_TX_BYTES; /* a write waits for the UART only, and sampling goes on meanwhile */
 #endif
 }
 
@@ -51,13 +53,15 @@ void port_serial_flush() {
     gathered_count = 0;
 }
 
+#endif
+
+#ifndef ARDUINO_ARCH_AVR
 uint32_t port_stack_free() { return PORT_STACK_UNKNOWN; }
 void port_mark_first_frame() {}
-
 #endif
 
 void mf_bus_pin_output(uint8_t pin, bool high) {
-    digitalWrite(pin, high ? HIGH : LOW); /* some cores keep a level set beforehand */
+    digitalWrite(pin, high ? HIGH : LOW); /* AVR keeps it; others may pull low for a moment */
     pinMode(pin, OUTPUT);
     digitalWrite(pin, high ? HIGH : LOW);
 }
@@ -96,6 +100,9 @@ uint8_t mf_bus_spi_transfer(uint8_t byte) { return SPI.transfer(byte); }
 void mf_bus_adc_begin(uint8_t input) {
 #ifndef ARDUINO_ARCH_AVR
     analogReadResolution(PORT_ADC_BITS);
+#endif
+#ifdef TEENSYDUINO
+    pinMode(input, INPUT_DISABLE); /* or the pad's keeper pulls on a sensor of high resistance */
 #endif
     analogRead(input); /* some cores allocate at the first reading */
 }
