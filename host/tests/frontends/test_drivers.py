@@ -65,7 +65,7 @@ def test_the_ads_runs_at_every_rate_and_gain(bench, name, rate, gain):
     ("name", "expected"),
     [
         # CONFIG1, CONFIG2, CONFIG3, LOFF, then CH1SET to CH8SET
-        ("ads1298", [0x86, 0x40, 0xCC, 0x03, *[0x00] * 3, *[0x81] * 5]),
+        ("ads1298", [0x86, 0x00, 0xCC, 0x03, *[0x00] * 3, *[0x81] * 5]),
         ("ads1299", [0x95, 0xC0, 0xEC, 0x00, *[0x50] * 3, *[0x81] * 5]),
     ],
 )
