@@ -15,7 +15,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from myoflash.device.wiring_pins import Pinout
+from myoflash.device.wiring_pins import ADC_BITS, Pinout
 from myoflash.errors import MyoflashError
 from myoflash.files import PathLike, bundled
 
@@ -118,6 +118,12 @@ class Board(_Table):
     def simulates_frontends(self) -> bool:
         """Whether its emulator can replay a recording into a front end. QEMU has no sensors."""
         return self.emulator_kind in ("process", "simavr")
+
+    def imitating_converter(self, bits: int | None) -> Board:
+        """`native` with a converter of that width, where it can have one. A chip stays as it is."""
+        if not self.is_native or bits not in ADC_BITS:
+            return self
+        return Board.model_validate(self.model_dump() | {"pins": self.pins | {"adc_bits": bits}})
 
 
 def _bundled_files() -> dict[str, Path]:

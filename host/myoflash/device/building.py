@@ -239,8 +239,11 @@ def upload(image: Image, port: str | None) -> None:
         status, log = run_platformio(image.folder, image.toolchain, *arguments)
         write_file(image.folder / "upload.log", log)
     if status != 0:
+        uf2 = image.program.with_suffix(".uf2")  # a new Pico has no serial port to upload through
+        by_hand = f"Or hold BOOTSEL while you plug it in, and copy {uf2} to its drive. "
         raise MyoflashError(
             f"the upload to {board.name}{f' on {port}' if port else ''} failed:\n{_gist(log)}",
             "Check the cable, --port and --board, and close any serial monitor. "
+            f"{by_hand if uf2.exists() else ''}"
             f"The whole output is in {image.folder / 'upload.log'}.",
         )

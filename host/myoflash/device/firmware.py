@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from myoflash.device import bandwidth, protocol
 from myoflash.device.boards import Board
-from myoflash.device.wiring import Wiring, known_frontends, load_wiring
+from myoflash.device.wiring import Wiring, check_model, known_frontends, load_wiring
 from myoflash.errors import MyoflashError
 from myoflash.files import PathLike
 
@@ -98,6 +98,7 @@ def plan(
         from myoflash.model import as_model
 
         loaded = as_model(model)
+        board = board.imitating_converter(loaded.signal.bits)
     _check_choices(loaded, frontend, sources, hook)
     _check_baud(board, board.baud if baud is None else baud)
     wiring = (
@@ -105,6 +106,8 @@ def plan(
         if frontend is None or isinstance(frontend, Wiring)
         else load_wiring(frontend, board.pinout, model=loaded)
     )
+    if wiring is frontend and wiring and loaded:  # a caller's own, which nothing has compared yet
+        check_model(wiring, loaded)
     hook_file = (Path(hook).suffix, _read_source(Path(hook))) if hook else None
     firmware = Firmware(
         board=board,

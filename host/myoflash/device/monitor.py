@@ -97,6 +97,7 @@ def monitor(
 
     recordings = read_replay(replay, options, labelled=loaded is None)
     loaded = loaded or _default_model(recordings, warn)
+    emulated = emulated.imitating_converter(loaded.signal.bits)
     played = prepare_replay(recordings, emulated, frontend, loaded, warn)
     counts = np.concatenate(played.counts)
     with connect(

@@ -197,6 +197,21 @@ def _other_frontend(model: Model, name: str) -> MyoflashError:
     )
 
 
+def _other_converter(bits: int, wiring: Wiring) -> MyoflashError:
+    """No setting changes a converter's width, so the cure is other hardware or other data."""
+    from myoflash.device.boards import boards
+
+    here = f"{wiring.name} on {wiring.pinout.board}"
+    chips = (board for board in boards() if not board.is_native)
+    fitting = ", ".join(each.name for each in chips if wiring.frontend.bits(each.pinout) == bits)
+    other = f", or use a board whose converter has {bits} bits: {fitting}" if fitting else ""
+    return MyoflashError(
+        f"the model was trained on the counts of a {bits}-bit converter, but {here} has "
+        f"{wiring.bits} bits, so its counts differ in scale.",
+        f"Record and train again with {here}{other}.",
+    )
+
+
 def check_model(wiring: Wiring, model: Model) -> None:
     """Refuse a model that was trained on another signal than `wiring` delivers.
 
@@ -204,11 +219,12 @@ def check_model(wiring: Wiring, model: Model) -> None:
     """
     if model.signal.frontend not in (None, wiring.name):
         raise _other_frontend(model, wiring.name)
+    if model.signal.bits is not None and model.signal.bits != wiring.bits:
+        raise _other_converter(model.signal.bits, wiring)
     compared = {
         "rate": (model.rate, wiring.rate),
         "channels": (model.channels, wiring.channels),
         "gain": (model.signal.gain, wiring.gain),
-        "bits": (model.signal.bits, wiring.bits),
     }
     differing = {
         key: (trained, wired)

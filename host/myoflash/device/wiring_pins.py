@@ -9,6 +9,7 @@ from typing import Any
 from myoflash.errors import MyoflashError
 
 PinChoice = str | int
+ADC_BITS = range(8, 16)
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ class Pinout:
             first = error.errors()[0]
             key = ".".join(map(str, first["loc"]))
             raise MyoflashError(f"board {board}: pins.{key}: {first['msg']}.", cure) from None
-        if not 8 <= pinout.adc_bits <= 15:
+        if pinout.adc_bits not in ADC_BITS:
             raise MyoflashError(f"board {board}: pins.adc_bits is not from 8 to 15.", cure)
         for name, number in [*pinout.digital.items(), *pinout.analog.items()]:
             if not 0 <= number <= 255:

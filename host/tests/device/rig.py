@@ -50,7 +50,7 @@ def medley(frames_each=150):
 
 @functools.cache
 def model(rate=200, **settings):
-    """The default model on 8 channels."""
+    """The default model on 8 channels, but for a fixed window, on which the tests count."""
     return train(recordings(rate), **{"window": 52, "hop": 5, **settings}).model
 
 

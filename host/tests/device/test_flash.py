@@ -16,9 +16,11 @@ from device import rig
 from myoflash import train
 from myoflash.device import building, emulators, serial_ports, session
 from myoflash.device.boards import load_board
+from myoflash.device.firmware import plan
 from myoflash.device.flashing import flash
 from myoflash.device.hil import hil
 from myoflash.device.link import Fault
+from myoflash.device.wiring import load_wiring
 from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.files import write_files
 from myoflash.native import checked_sources
@@ -247,3 +249,28 @@ def test_no_emulator_outlives_a_parent_that_is_killed(board, tmp_path, monkeypat
         time.sleep(0.05)
     assert was_running
     assert not is_running(emulator)
+
+
+def test_a_model_of_ten_bit_counts_suits_the_nano_and_native_but_no_wider_chip():
+    holds = [dataclasses.replace(each, frontend="adc", bits=10) for each in rig.recordings()[::3]]
+    model = train(holds, features="mav").model
+    for name in ("nano", "native"):
+        assert plan(model, load_board(name), frontend="adc").wiring.full_scale == (0, 1023)
+    wider = load_board("stm32f405")
+    for frontend in ("adc", load_wiring("adc", wider.pinout)):
+        with pytest.raises(MyoflashError, match="10 bits: mega2560, microbit, nano"):
+            plan(model, wider, frontend=frontend)
+
+
+def test_a_failed_upload_offers_the_file_for_a_picos_drive(tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "run_platformio", lambda *_: (1, "Error: no upload_port"))
+    image = building.Image(
+        plan(None, load_board("pico"), frontend="mux"), "stock", tmp_path, 0, 0, 0
+    )
+    with pytest.raises(MyoflashError, match="no upload_port") as failure:
+        building.upload(image, None)
+    assert "BOOTSEL" not in failure.value.cure
+
+    write_files(image.program.parent, {"firmware.uf2": ""})
+    with pytest.raises(MyoflashError, match=r"hold BOOTSEL .* copy .*firmware\.uf2"):
+        building.upload(image, None)

@@ -47,7 +47,8 @@ def test_frames_and_decisions_equal_the_reference_and_none_is_lost(board, fronte
 @pytest.mark.parametrize(("frontend", "rate"), [("adc", 200), ("ads1298", 250)])
 def test_the_default_model_fits_the_nano_and_keeps_up(frontend, rate):
     """simavr counts cycles, so the firmware's time is real time however fast the PC is."""
-    with rig.running("nano", rig.model(rate), frontend, replay=rig.medley()) as (link, emulator):
+    model = rig.model(rate, window=None, hop=None)
+    with rig.running("nano", model, frontend, replay=rig.medley()) as (link, emulator):
         stream = link.reports()
         while (report := next(stream)).sample < 5 * rate:
             if report.sample % 250 == 1:  # a request on the way, as the UART's interrupt nests

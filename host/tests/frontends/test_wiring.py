@@ -13,8 +13,8 @@ SLOW = Pinout.from_table(
 )
 
 
-def model(rate=250.0, channels=8, gain=None, frontend=None, kind="emg"):
-    signal = SimpleNamespace(gain=gain, frontend=frontend, kind=kind)
+def model(rate=250.0, channels=8, gain=None, frontend=None, kind="emg", bits=None):
+    signal = SimpleNamespace(gain=gain, frontend=frontend, kind=kind, bits=bits)
     return SimpleNamespace(rate=rate, channels=channels, signal=signal)
 
 
@@ -141,6 +141,17 @@ def test_a_model_that_disagrees_is_refused(tmp_path, trained, words):
     path = settings_file(tmp_path, "ads1298", rate=250, channels=8, gain=6)
     check_model(load_wiring(path, PINOUT), model(gain=6.0, frontend="ads1298"))
     assert words in refusal(path, PINOUT, model=trained)
+
+
+def test_a_model_of_another_converters_counts_is_refused_with_boards_that_fit():
+    assert load_wiring("adc", SLOW, model=model(channels=4, frontend="adc", bits=10)).bits == 10
+    assert load_wiring("mcp3208", SLOW, model=model(bits=12)).bits == 12
+
+    wider = refusal("adc", SLOW, model=model(channels=4, frontend="adc", bits=12))
+    assert "a 12-bit converter, but adc on slow has 10 bits" in wider
+    assert "has 12 bits: stm32f405, esp32, nano33ble, pico, teensy40." in wider
+    no_board = refusal("mcp3208", SLOW, model=model(bits=10))
+    assert no_board.endswith("Record and train again with mcp3208 on slow.")
 
 
 def test_a_model_that_the_chip_cannot_serve_is_refused():
