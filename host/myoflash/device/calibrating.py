@@ -24,11 +24,12 @@ from myoflash.device.session import check_target, connect
 from myoflash.errors import CheckFailed, MyoflashError
 from myoflash.files import PathLike
 from myoflash.model import Model, ModelLike, as_model
-from myoflash.recordings import Data, ReadOptions, load
+from myoflash.recordings import Data, ReadOptions
 from myoflash.reference import calibration as reference
 from myoflash.reference import run_many
 from myoflash.reference.calibration import Calibration, Declined
 from myoflash.training.adapt import held_stretches
+from myoflash.training.evaluate import load_for
 
 Stretch = tuple[int, NDArray[np.int32]]  # a label's index, and frames of that gesture
 
@@ -99,7 +100,7 @@ def calibrate(
     _check_wishes(wishes, check_target(chosen, port, emulate), output)
     model = as_model(model)
     label_indices(model, gestures)
-    stretches = None if data is None else held_stretches(model, load(data, options))
+    stretches = None if data is None else held_stretches(model, load_for(model, data, options))
 
     found = None
     with connect(chosen, port=port, baud=baud, emulate=emulate, model=model, fast=True) as session:

@@ -223,10 +223,11 @@ def _with_spans(
         cue.repetition > 0 for cue in cues
     ):  # repetition 0 marks the rest between gestures
         cues = [replace(cue, repetition=cue.repetition or UNNUMBERED) for cue in cues]
-    length = options.trim_samples(recording.rate)
+    rate = recording.rate or options.usual_rate
+    length = options.trim_samples(rate)
     if length is None and table.exact_cues:
         length = 0
-    spans = trim_cues(cues, recording.samples, recording.rate, length)
+    spans = trim_cues(cues, recording.samples, rate, length)
     notes = recording.notes
     if spans != cues:
         how = "found from the signal" if length is None else f"{length} samples after each cue"

@@ -36,6 +36,7 @@ class ReadOptions:
     variable: str | None = None  # the array in a .mat, .npz or .h5 file
     transpose: bool = False  # the file has a row per channel
     part: int | None = None  # of a file with several recordings, from 1
+    usual_rate: float | None = None  # no option: a model's, to time the trim where none is known
 
     def __post_init__(self) -> None:
         if self.rate is not None and not (math.isfinite(self.rate) and self.rate > 0):

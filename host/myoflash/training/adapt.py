@@ -11,13 +11,13 @@ from myoflash.errors import MyoflashError
 from myoflash.files import PathLike
 from myoflash.model import Model, ModelLike, as_model
 from myoflash.native.kernel import Kernel
-from myoflash.recordings import Data, ReadOptions, Recording, load
+from myoflash.recordings import Data, ReadOptions, Recording
 from myoflash.reference import calibration, credibility
 from myoflash.reference.deciding import softness
 from myoflash.reference.layout import MIN_RING
 from myoflash.reference.self_test import seal
 from myoflash.reference.standardising import rotate
-from myoflash.training.evaluate import check_labels
+from myoflash.training.evaluate import check_labels, load_for
 from myoflash.training.learners.base import find_learner
 
 Stretches = list[tuple[int, NDArray[np.int16]]]  # a label, and standardised features
@@ -106,7 +106,7 @@ def adapt(
     `Declined` when the data is not credible.
     """
     model = as_model(model)
-    recordings = load(data, options, labelled=not zero)
+    recordings = load_for(model, data, options, labelled=not zero)
     if zero:
         result = Adaptation(_zeroed(model, recordings), (), None, False, True)
     elif model.pipeline.windowing.kind == "event":

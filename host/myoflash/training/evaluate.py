@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -71,6 +71,13 @@ class Evaluation:
     @property
     def count(self) -> int:
         return self.scores.count
+
+
+def load_for(
+    model: Model, data: Data, options: ReadOptions | None, *, labelled: bool = True
+) -> list[Recording]:
+    """Read files that need not state their rate: the reaction time is trimmed at the model's."""
+    return load(data, replace(options or ReadOptions(), usual_rate=model.rate), labelled=labelled)
 
 
 def check_labels(model: Model, recordings: Sequence[Recording]) -> None:
@@ -170,7 +177,7 @@ def _stream_scores(model: Model, runs: Sequence[Run], cut: Sliding) -> dict[str,
 def evaluate(model: ModelLike, data: Data, *, options: ReadOptions | None = None) -> Evaluation:
     """Run the model's own C on the recordings, and compare its decisions with their labels."""
     model = as_model(model)
-    recordings, cut = load(data, options), model.pipeline.windowing
+    recordings, cut = load_for(model, data, options), model.pipeline.windowing
     check_labels(model, recordings)
     kernel = Kernel.of(model)
     check_size(kernel, model.pipeline, sum(map(len, recordings)))

@@ -23,6 +23,7 @@ from myoflash.training.event_fitting import EventTrials
 from myoflash.training.fitting import Fit, HeldOut, Method, cross_validate, statistics
 from myoflash.training.folds import repetition_folds
 from myoflash.training.metrics import Scores
+from myoflash.training.notes import notes_on
 from myoflash.training.rules import make_rules
 from myoflash.training.scaling import fit_efforts
 from myoflash.training.settings import Settings, resolve
@@ -65,28 +66,6 @@ def _scores(data: Dataset, held: HeldOut | None) -> Scores | None:
     return Scores.of(data.labels, held.truth, held.predicted) if held else None
 
 
-def _notes(data: Dataset, held_out: Scores | None, table: Table | None = None) -> tuple[str, ...]:
-    notes = []
-    if held_out is None:
-        notes.append(
-            "There is no held-out score: that needs two repetitions of each gesture. "
-            "Record more, or run `myoflash evaluate` on other recordings."
-        )
-    elif unscored := set(data.labels) - {score.label for score in held_out.classes}:
-        names = ", ".join(map(repr, sorted(unscored)))
-        notes.append(f"The score leaves out {names}: a single repetition cannot be held out.")
-    used = set(table.recording.tolist()) if table else range(len(data.recordings))
-    if unused := [r.source for n, r in enumerate(data.recordings) if n not in used]:
-        notes.append(f"{len(unused)} of the files were too short to use, such as {unused[0]}.")
-    if data.signal.units_per_count != 1:
-        notes.append(
-            f"A count of the chip's input stands for {data.signal.units_per_count:.6g} "
-            f"{data.signal.unit or 'units of the files'}. It must be the ADC's own step: "
-            "set that with --units-per-count."
-        )
-    return tuple(notes)
-
-
 def _train_events(data: Dataset, pipeline: Pipeline, settings: Settings) -> Training:
     method, tau = Method.of(pipeline, settings), settings.get("tau")
     if tau is not None and not 0 < tau < 1e6:
@@ -99,7 +78,7 @@ def _train_events(data: Dataset, pipeline: Pipeline, settings: Settings) -> Trai
         found = trials.fit(method, everything, tau or trials.search(method, everything))
     scores = _scores(data, held)
     model = _model(data, found.pipeline, settings, found.fit)
-    return Training(model, len(everything), scores, folds, _notes(data, scores))
+    return Training(model, len(everything), scores, folds, notes_on(data, pipeline, scores))
 
 
 def train_dataset(data: Dataset, settings: Settings, *, score: bool = True) -> Training:
@@ -132,7 +111,7 @@ def train_table(
             fields["statistics"] = statistics(standardise(table.raw, fit.scales), table.label)
         model = _model(data, pipeline, settings, fit, **fields)
     scores = _scores(data, held)
-    notes = _notes(data, scores, table)
+    notes = notes_on(data, pipeline, scores, table)
     return Training(model, len(table), scores, len(folds), notes, _scores(data, plain))
 
 

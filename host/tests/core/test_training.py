@@ -161,3 +161,31 @@ def test_metrics_equal_scikit_learn():
     expected = metrics.precision_recall_fscore_support(truth, predicted, average="macro")[:3]
     assert [scores.mean(name) for name in ("precision", "recall", "f1")] == pytest.approx(expected)
     assert scores.accuracy == metrics.accuracy_score(truth, predicted)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cure", "settings"),
+    [
+        (lambda x: np.abs(x - 128.0), "--signal fmg", {"signal": "fmg"}),
+        (
+            lambda x: x + np.rint(200 * np.sin(0.4 * np.pi * np.arange(len(x))))[:, None],
+            "--notch",
+            {"notch": 50},
+        ),
+    ],
+    ids=["rectified", "hum"],
+)
+def test_a_signal_that_does_not_suit_the_filter_is_pointed_out(spoil, cure, settings):
+    data = changed(repetitions(1, 2), spoil)
+    assert cure in " ".join(myoflash.train(data, hop=60).notes)
+    assert cure not in " ".join(myoflash.train(data, hop=60, **settings).notes)
+
+
+def test_evaluate_times_the_trim_by_the_models_rate(tmp_path):
+    parts = [
+        np.column_stack([r.samples[:500].astype(object), [r.spans[0].label] * 500])
+        for r in repetitions(3)
+    ]
+    np.savetxt(tmp_path / "cued.csv", np.concatenate(parts), "%s", ",")
+    found = myoflash.evaluate(trained(), tmp_path, options=myoflash.ReadOptions(trim="400ms"))
+    assert found.runs[0].recording.spans[1].start == 600
