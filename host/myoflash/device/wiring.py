@@ -179,12 +179,13 @@ def _resolve(choices: Choices, pinout: Pinout, wishes: Wishes) -> Wiring:
     if wiring.rate > fastest:
         levers = {"settling_us": ", a shorter settling_us", "spi_hz": ", a higher spi_hz"}
         more = "".join(text for key, text in levers.items() if key in settings)
+        offered = next(each.choices for each in wiring.frontend.settings if each.key == "rate")
+        best = max((int(rate) for rate in offered if int(rate) <= fastest), default=fastest)
         raise MyoflashError(
             f"{wiring.source}: reading {wiring.channels} channels takes up to "
             f"{wiring.scan_us:.0f} us on {pinout.board}, but {wiring.rate:g} Hz allows "
             f"{SCAN_SHARE * 1e6 / wiring.rate:.0f} us ({SCAN_SHARE:.0%} of a period).",
-            f"Use a rate of at most {math.floor(fastest)} Hz, fewer channels{more} "
-            "or a faster board.",
+            f"Use a rate of at most {math.floor(best)} Hz, fewer channels{more} or a faster board.",
         )
     return wiring
 

@@ -154,6 +154,11 @@ def test_a_model_of_another_converters_counts_is_refused_with_boards_that_fit():
     assert no_board.endswith("Record and train again with mcp3208 on slow.")
 
 
+def test_a_scan_that_is_too_slow_names_a_rate_that_the_chip_has(tmp_path):
+    path = settings_file(tmp_path, "ads1298", rate=1000, spi_hz=200_000)
+    assert "at most 250 Hz" in refusal(path, PINOUT)  # the scan alone would allow 345
+
+
 def test_a_model_that_the_chip_cannot_serve_is_refused():
     assert "rate = 200" in refusal("ads1298", PINOUT, model=model(rate=200.0))
     assert "channels = 10" in refusal("mcp3208", PINOUT, model=model(channels=10))
