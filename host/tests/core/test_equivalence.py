@@ -23,7 +23,10 @@ from myoflash.native.kernel import Kernel
 from myoflash.native.signals import hard_signals
 from myoflash.recordings import Recording, Span
 from myoflash.reference.catalogue import SETS
+from myoflash.reference.extraction import extract
 from myoflash.reference.layout import layout
+from myoflash.training.dataset import gather
+from myoflash.training.design import design
 from myoflash.training.settings import RECIPES
 from support import cli
 
@@ -176,3 +179,36 @@ def test_an_export_that_differs_is_not_written(tmp_path, monkeypatch):
     with pytest.raises(CheckFailed, match="differs from the reference"):
         myoflash.export(trained(), tmp_path / "c")
     assert not (tmp_path / "c").exists()
+
+
+@pytest.mark.parametrize(
+    ("rate", "highpass", "notch"),
+    [
+        (200, 80, 60),
+        (125, 3, 60),
+        (1000, 4, 50),
+        (1000, 0.05, 50),
+        (2000, 20, 50),
+        (5000, 20, 50),
+        (16000, 20, 50),
+        (16000, 0, 50),
+    ],
+)
+def test_no_filter_state_overflows_when_driven_at_resonance(rate, highpass, notch):
+    """The reference computes in 64 bits, so a state that wrapped in C would show."""
+    settings = {
+        "highpass": highpass,
+        "notch": notch,
+        "features": "mean,wl",
+        "window": 64,
+        "hop": 64,
+    }
+    quiet = np.random.default_rng(0).integers(-3000, 3000, (500, 6))
+    pipeline = design(gather(Recording(quiet, rate=rate), None, {}, labelled=False), settings)
+    time = np.arange(12_000)[:, None]
+    squares = np.sign(np.sin(2 * np.pi * time * [notch, highpass or 1, rate / 2.001] / rate + 0.1))
+    # A high-pass limits each step, so its worst input is the steepest triangle.
+    steepest = np.cumsum(squares * 2 ** (pipeline.groups[0].filter.input_bits - 1), axis=0)
+    frames = np.hstack([squares * (2**23 - 1), steepest]).astype(np.int64).astype(np.int32)
+    found = Kernel.for_features(pipeline).extract(frames).raw
+    assert np.array_equal(found, extract(pipeline, [frames])[0].raw)
