@@ -13,7 +13,7 @@ from myoflash.errors import MyoflashError
 from myoflash.files import write_files
 
 _LIST = ".myoflash-files"
-_SOURCE_SUFFIXES = (".c", ".h", ".cpp", ".hpp")
+SOURCE_SUFFIXES = (".c", ".h", ".cpp", ".hpp")
 
 
 def _listed(folder: Path) -> set[str]:
@@ -48,5 +48,5 @@ def read_export(folder: Path) -> dict[str, str]:
         raise MyoflashError(
             f"{folder} holds no myoflash_model.h.", "Give a folder that `myoflash export` wrote."
         )
-    paths = (path for path in sorted(home.iterdir()) if path.suffix in _SOURCE_SUFFIXES)
+    paths = (path for path in sorted(home.iterdir()) if path.suffix in SOURCE_SUFFIXES)
     return {path.name: path.read_text(encoding="utf-8", errors="replace") for path in paths}

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import Literal
 
+from myoflash.codegen.folder import SOURCE_SUFFIXES
 from myoflash.errors import MyoflashError
 from myoflash.files import bundled
 from myoflash.model import ModelLike, as_model
@@ -30,7 +31,7 @@ def library_files(
         raise MyoflashError(f"there is no kind of library {kind!r}.", "Use arduino or platformio.")
     model = as_model(model)
     files = {
-        f"src/{name}" if name.endswith((".c", ".cpp", ".h")) else name: text
+        f"src/{name}" if name.endswith(SOURCE_SUFFIXES) else name: text
         for name, text in checked_sources(model, backend).items()
     }
     sketch = (bundled("firmware") / "app/library/Gestures.ino").read_text(encoding="utf-8")

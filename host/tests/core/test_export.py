@@ -41,6 +41,13 @@ def test_a_second_export_removes_the_first_and_keeps_the_users_files(tmp_path):
     assert (tmp_path / "main.c").read_text() == "mine"
 
 
+@pytest.mark.parametrize("backend", ["builtin", "emlearn", "micromlgen"])
+def test_a_librarys_src_folder_compiles_by_itself(tmp_path, backend):
+    model = trained(model="dt", hop=60, features="log-td")
+    myoflash.export(model, tmp_path, backend=backend, library="arduino")
+    assert myoflash.verify(model, sources=tmp_path / "src").mismatches == 0
+
+
 def test_a_file_is_no_folder(tmp_path):
     (tmp_path / "c").write_text("mine")
     with pytest.raises(MyoflashError, match="is a file"):
