@@ -34,6 +34,6 @@ def export(
     if library:
         from myoflash.device.library import library_files
 
-        files = library_files(model, "arduino" if library == "arduino" else "platformio", backend)
+        files = library_files(model, "arduino" if library == "arduino" else "platformio", files)
     write_export(Path(output), files)
     return Export(Path(output), result.backend, tuple(files), result.count)

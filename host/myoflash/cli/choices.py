@@ -8,6 +8,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from myoflash.cli.groups import panel_option
 from myoflash.errors import MyoflashError
 from myoflash.training.settings import RECIPES, Settings
 
@@ -19,20 +20,16 @@ BackendName = Annotated[
 ]
 
 
-def _option(panel: str, name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-
-
 def _signal(name: str, metavar: str | None, text: str) -> Any:
-    return _option("Signal and features", name, metavar, text)
+    return panel_option("Signal and features", name, metavar, text)
 
 
 def _classifier(name: str, metavar: str | None, text: str) -> Any:
-    return _option("Classifier", name, metavar, text)
+    return panel_option("Classifier", name, metavar, text)
 
 
 def _decisions(name: str, metavar: str | None, text: str) -> Any:
-    return _option("Decisions", name, metavar, text)
+    return panel_option("Decisions", name, metavar, text)
 
 
 def hyperparameters(pairs: list[str] | None) -> dict[str, Any]:

@@ -8,6 +8,13 @@ import inspect
 from collections.abc import Callable
 from typing import Any, get_type_hints
 
+import typer
+
+
+def panel_option(panel: str, name: str, metavar: str | None, text: str) -> Any:
+    """An option under a heading of --help. Its text states the default, where that matters."""
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
 
 def expand_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Show Typer each field of a dataclass parameter as an option of its own.

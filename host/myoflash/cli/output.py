@@ -12,6 +12,7 @@ import typer
 from rich.console import Console
 
 from myoflash.progress import Advance
+from myoflash.report.wording import percent as percent
 
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -51,10 +52,6 @@ def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[objec
         out.print(printable(title), style="bold", soft_wrap=True)
     out.print(table)
     out.print()
-
-
-def percent(share: float | None) -> str:
-    return "-" if share is None else f"{100 * share:.1f}%"
 
 
 _bars: list[Any] = []

@@ -6,8 +6,7 @@ import logging
 from dataclasses import asdict, dataclass
 from typing import Annotated, Any
 
-import typer
-
+from myoflash.cli.groups import panel_option
 from myoflash.cli.output import warn
 from myoflash.recordings.options import LOGGER, ReadOptions
 
@@ -21,9 +20,7 @@ _WARNINGS = _Warnings()
 
 
 def _option(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(
-        name, metavar=metavar, help=text, rich_help_panel="Reading files", show_default=False
-    )
+    return panel_option("Reading files", name, metavar, text)
 
 
 @dataclass

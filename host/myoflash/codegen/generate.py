@@ -59,20 +59,18 @@ def _context(pipeline: Pipeline, model: Model | None, with_effort: bool) -> dict
     }
 
 
-def _calibration(model: Model) -> str:
-    factor = credibility.Trained.of(model).factor
+def _calibration(model: Model, trained: credibility.Trained) -> str:
     return render(
         "calibration.c",
         model=model,
-        factor=factor[np.tril_indices(len(factor))].tolist(),
+        factor=trained.factor[np.tril_indices(len(trained.factor))].tolist(),
         constants=credibility.LIMITS | calibration.SHARES | {"TEMPERATURE": model.temperature},
         least_windows=credibility.LEAST_WINDOWS,
     )
 
 
-def _calibration_gesture(model: Model) -> int:
+def _calibration_gesture(model: Model, trained: credibility.Trained) -> int:
     """The gesture whose pattern differs most from itself turned by one electrode."""
-    trained = credibility.Trained.of(model)
     change = trained.misfits(trained.means, trained.means, [8])[0]
     return max((k for k in range(len(change)) if k != model.rest), key=lambda k: change[k])
 
@@ -81,12 +79,12 @@ def generate(model: Model, backend: str = "auto") -> dict[str, str]:
     """File name to text. `myoflash.native.checked_sources` also proves them right."""
     chosen = backends.choose(model, backend)
     has_scores = chosen.gives_scores(model)
-    can_calibrate = model.can_calibrate and has_scores
+    trained = credibility.Trained.of(model) if model.can_calibrate and has_scores else None
     context = _context(model.pipeline, model, bool(model.efforts)) | {
         "backend": chosen.name,
         "has_scores": has_scores,
-        "can_calibrate": can_calibrate,
-        "calibration_gesture": _calibration_gesture(model) if can_calibrate else 0,
+        "can_calibrate": trained is not None,
+        "calibration_gesture": _calibration_gesture(model, trained) if trained else 0,
         "identifiers": c_names(model.labels),
     }
     kernel = bundled("firmware") / "kernel"
@@ -95,8 +93,8 @@ def generate(model: Model, backend: str = "auto") -> dict[str, str]:
         "myoflash_model.c": render("model.c", **context),
         "mf_self_test.c": (kernel / "mf_self_test.c").read_text(encoding="utf-8"),
     }
-    if can_calibrate:
-        files["myoflash_calibration.c"] = _calibration(model)
+    if trained:
+        files["myoflash_calibration.c"] = _calibration(model, trained)
     return _with_kernel(files)
 
 

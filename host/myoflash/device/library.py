@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Mapping
 from typing import Literal
 
 from myoflash.codegen.folder import SOURCE_SUFFIXES
-from myoflash.errors import MyoflashError
 from myoflash.files import bundled
-from myoflash.model import ModelLike, as_model
-from myoflash.native import checked_sources
+from myoflash.model import Model
 
 NAME = "MyoflashModel"
 _VERSION = "1.0.0"
@@ -24,15 +23,12 @@ lib_deps = symlink://../..
 
 
 def library_files(
-    model: ModelLike, kind: Literal["arduino", "platformio"], backend: str = "auto"
+    model: Model, kind: Literal["arduino", "platformio"], sources: Mapping[str, str]
 ) -> dict[str, str]:
-    """The library's files, by path relative to its folder. The sources are checked on the PC."""
-    if kind not in ("arduino", "platformio"):
-        raise MyoflashError(f"there is no kind of library {kind!r}.", "Use arduino or platformio.")
-    model = as_model(model)
+    """The files of a library around the model's checked `sources`, by path below its folder."""
     files = {
         f"src/{name}" if name.endswith(SOURCE_SUFFIXES) else name: text
-        for name, text in checked_sources(model, backend).items()
+        for name, text in sources.items()
     }
     sketch = (bundled("firmware") / "app/library/Gestures.ino").read_text(encoding="utf-8")
     summary = (

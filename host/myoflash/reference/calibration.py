@@ -43,8 +43,7 @@ SHARES = {
 }
 
 
-def _format(model: Model) -> str:
-    classes, weights = len(model.labels), len(model.labels) * len(model.scales)
+def _format(classes: int, weights: int) -> str:
     return f"<{classes}i{weights}hhHBB{'' if weights % 2 else '2x'}"
 
 
@@ -60,16 +59,16 @@ class Calibration:
         linear = self.classifier
         weights = [weight for row in linear.weights for weight in row]
         tail = (self.rotation, linear.softness.slope, linear.softness.shift, self.refitted)
-        data = struct.pack(
-            f"<{len(linear.biases)}i{len(weights)}hhHBB", *linear.biases, *weights, *tail
+        return struct.pack(
+            _format(len(linear.biases), len(weights)), *linear.biases, *weights, *tail
         )
-        return data + bytes(-len(data) % 4)
 
     @classmethod
     def from_bytes(cls, model: Model, data: bytes) -> Calibration:
+        classes = len(model.labels)
+        packing = _format(classes, classes * len(model.scales))
         try:
-            *numbers, rotation, slope, shift, refitted = struct.unpack(_format(model), data)
-            classes = len(model.labels)
+            *numbers, rotation, slope, shift, refitted = struct.unpack(packing, data)
             linear = Linear(
                 weights=np.reshape(numbers[classes:], (classes, -1)).tolist(),
                 biases=tuple(numbers[:classes]),

@@ -13,7 +13,6 @@ from myoflash.model import Model, ModelLike, as_model
 from myoflash.native.kernel import Kernel
 from myoflash.recordings import Data, ReadOptions, Recording
 from myoflash.reference import calibration, credibility
-from myoflash.reference.deciding import softness
 from myoflash.reference.layout import MIN_RING
 from myoflash.reference.self_test import seal
 from myoflash.reference.standardising import rotate
@@ -64,17 +63,14 @@ def _refit(model: Model, stretches: Stretches) -> Model:
     """Fit the same learner, on the new windows alone."""
     features = np.concatenate([windows for _, windows in stretches])
     labels = np.concatenate([np.full(len(windows), label) for label, windows in stretches])
-    for missing in sorted(set(range(len(model.labels))) - set(labels.tolist())):
+    if missing := [name for k, name in enumerate(model.labels) if k not in labels]:
         raise MyoflashError(
-            f"there is no window of {model.labels[missing]!r}, and this model knows no rotation.",
+            f"there is no window of {missing[0]!r}, and this model knows no rotation.",
             f"Give a repetition of every gesture. One gesture is enough only for a model trained "
             f"on a --ring of at least {MIN_RING} channels, with sliding windows.",
         )
     fitted = find_learner(model.learner)(features, labels, model.settings)
-    classifier = fitted.classifier
-    if fitted.counts_per_nat:
-        classifier = classifier.replace(softness=softness(fitted.counts_per_nat, model.temperature))
-    return model.replace(classifier=classifier)
+    return model.replace(classifier=fitted.softened(model.temperature))
 
 
 def _adapt_ring(model: Model, stretches: Stretches) -> tuple[Model, int]:

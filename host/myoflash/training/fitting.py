@@ -71,7 +71,7 @@ class Method:
 
     def fit(self, raw: NDArray[np.int32], labels: Labels) -> Fit:
         scales = fit_scales(raw, self.columns, shared=bool(self.ring))
-        fitted = self.fit_standardised(standardise(raw, scales), labels, scales)
+        fitted = self._learn(standardise(raw, scales), labels, scales)
         return Fit(scales, fitted, int(labels.max()) + 1)
 
     def _geometry(self, scales: Sequence[Scale], windows: int) -> Geometry | None:
@@ -82,7 +82,7 @@ class Method:
         weight = min(1, _AMPLE_FRAMES / (windows * self.fresh_frames))
         return Geometry(gain_directions(self.columns, scales), self.ring, weight)
 
-    def fit_standardised(
+    def _learn(
         self, features: NDArray[np.int16], labels: Labels, scales: Sequence[Scale]
     ) -> Fitted:
         learn = functools.partial(

@@ -68,10 +68,10 @@ def tabulate(data: Dataset, pipeline: Pipeline) -> Table:
             effort.append(found.effort[rows])
             origins.append((data.labels.index(span.label), span.repetition, number))
     label, repetition, recording = np.repeat(origins, [len(part) for part in raw], axis=0).T
-    for missing in sorted(set(range(len(data.labels))) - set(label.tolist())):
-        number, _ = next(found for found in data.spans() if found[1].label == data.labels[missing])
+    if missing := [name for k, name in enumerate(data.labels) if k not in label]:
+        number, _ = next(found for found in data.spans() if found[1].label == missing[0])
         raise MyoflashError(
-            f"every repetition of {data.labels[missing]!r}, such as the one in "
+            f"every repetition of {missing[0]!r}, such as the one in "
             f"{data.recordings[number].source}, is shorter than one window.",
             "Choose a shorter --window, or record it again.",
         )

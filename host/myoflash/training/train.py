@@ -12,9 +12,7 @@ from myoflash import progress
 from myoflash.errors import MyoflashError
 from myoflash.files import PathLike
 from myoflash.model import Model, Pipeline
-from myoflash.model.pipeline import Sliding
 from myoflash.recordings import Data, ReadOptions
-from myoflash.reference.deciding import softness
 from myoflash.reference.self_test import seal
 from myoflash.reference.standardising import standardise
 from myoflash.training.dataset import Dataset, gather, with_rate
@@ -41,9 +39,6 @@ class Training:
 
 
 def _model(data: Dataset, pipeline: Pipeline, settings: Settings, fit: Fit, **fields: Any) -> Model:
-    classifier, per_nat = fit.fitted.classifier, fit.fitted.counts_per_nat
-    if per_nat:
-        classifier = classifier.replace(softness=softness(per_nat, fields.get("temperature", 1)))
     parameters = {
         key: value if isinstance(value, int | float | str | None) else str(value)
         for key, value in sorted((settings.get("set") or {}).items())
@@ -55,7 +50,7 @@ def _model(data: Dataset, pipeline: Pipeline, settings: Settings, fit: Fit, **fi
         settings=parameters,
         pipeline=pipeline,
         scales=fit.scales,
-        classifier=classifier,
+        classifier=fit.fitted.softened(fields.get("temperature", 1)),
         rules=make_rules(pipeline, settings),
         **fields,
     )
@@ -107,7 +102,7 @@ def train_table(
         fields: dict[str, Any] = {"temperature": held.temperature() if held else 1.0}
         if settings.get("strength", True):
             fields["efforts"] = fit_efforts(table.effort, table.label, len(data.labels), data.rest)
-        if method.ring and isinstance(pipeline.windowing, Sliding):
+        if method.ring:
             fields["statistics"] = statistics(standardise(table.raw, fit.scales), table.label)
         model = _model(data, pipeline, settings, fit, **fields)
     scores = _scores(data, held)

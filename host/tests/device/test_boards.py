@@ -174,7 +174,7 @@ def test_doctor_finds_the_tools_and_says_how_to_get_the_missing(tmp_path, monkey
 def test_a_librarys_example_compiles_for_the_mega(kind, example, tmp_path):
     rig.need_emulator("mega2560")
     model = rig.model().replace(labels=(HOSTILE_LABEL, *rig.model().labels[1:]))
-    library = library_files(model, kind)
+    library = library_files(model, kind, checked_sources(model))
     write_files(tmp_path / "lib/MyoflashModel", library)
     write_files(tmp_path / "src", {example.rpartition("/")[2]: library[f"examples/{example}"]})
     write_files(tmp_path, platformio_files(load_board("mega2560"), ["-Os", "-Wall", "-Wextra"]))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from myoflash.cli.choices import DataFiles, ModelChoices, SignalChoices, hyperparameters
+from myoflash.cli.groups import panel_option
 from myoflash.cli.output import Json, percent, print_json, print_table, say
 from myoflash.cli.reading import Reading
 from myoflash.cli.summaries import describe, print_classes, unit_of
@@ -25,16 +26,12 @@ _SHOWN = 8  # of the best candidates; those on the front are shown too
 _AXES = ("window", "features", "model", "set")
 
 
-def _option(panel: str, name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
-
-
 def _axis(name: str, metavar: str, text: str) -> Any:
-    return _option("What to search", name, metavar, text)
+    return panel_option("What to search", name, metavar, text)
 
 
 def _board(name: str, metavar: str | None, text: str) -> Any:
-    return _option("Fitting a board", name, metavar, text)
+    return panel_option("Fitting a board", name, metavar, text)
 
 
 @dataclass

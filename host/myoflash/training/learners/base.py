@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from myoflash.errors import MyoflashError
 from myoflash.model.base import FEATURE_SD
 from myoflash.model.classifiers import Classifier
+from myoflash.reference.deciding import softness
 
 Floats = NDArray[np.float64]
 Labels = NDArray[np.int64]
@@ -36,6 +37,12 @@ class Fitted:
     classifier: Classifier
     estimator: Any  # which takes features in standard deviations: int16 / FEATURE_SD
     counts_per_nat: float | None = None  # of scores that are logits
+
+    def softened(self, temperature: float) -> Classifier:
+        """The classifier with its confidence softened. Votes stay as they are."""
+        if not self.counts_per_nat:
+            return self.classifier
+        return self.classifier.replace(softness=softness(self.counts_per_nat, temperature))
 
 
 @functools.lru_cache(maxsize=1)
